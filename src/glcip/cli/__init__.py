@@ -1,0 +1,1 @@
+"""The `glcip` command. Heavy imports wait until a command runs, so `--help` is instant."""

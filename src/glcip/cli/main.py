@@ -1,0 +1,45 @@
+"""The entry point: gathers the commands, and turns bad input into a message and exit code 2."""
+
+import importlib
+import pkgutil
+import sys
+from typing import Annotated
+
+import typer
+
+from glcip import __version__
+from glcip.cli import commands
+from glcip.cli.option_groups import expand_groups
+from glcip.cli.terminal import printable
+from glcip.errors import InputError
+
+app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
+
+for name in sorted(
+    (module.name for module in pkgutil.iter_modules(commands.__path__)),
+    key=lambda name: (name != "solve", name),
+):
+    app.command(name)(expand_groups(importlib.import_module(f"{commands.__name__}.{name}").command))
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        print(f"glcip {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, help="Print the version.")
+    ] = False,
+) -> None:
+    """Whom to incentivise, and by how much, so that adoption spreads at least cost."""
+
+
+def main(arguments: list[str] | None = None) -> None:
+    try:
+        app(arguments, prog_name="glcip")
+    except InputError as error:
+        print(f"error: {printable(error)}", file=sys.stderr)
+        sys.exit(2)

@@ -1,0 +1,1 @@
+"""Reading and writing networks and results, one file a format."""

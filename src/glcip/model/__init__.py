@@ -1,0 +1,1 @@
+"""The problem and its plans: no input or output, and no solver."""

@@ -1,0 +1,72 @@
+"""A weighted directed graph on flat arrays."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from glcip.model.numbers import Array, frozen
+
+
+class Graph(NamedTuple):
+    """Arcs in CSR form, both ways: those out of i are `out_start[i]:out_start[i + 1]`.
+
+    Nodes are int32, and offsets and weights int64. Each node's arcs are sorted by their other end.
+    """
+
+    out_start: Array
+    out_node: Array
+    out_weight: Array
+    in_start: Array
+    in_node: Array
+    in_weight: Array
+
+
+def build_graph(nodes: int, tails: ArrayLike, heads: ArrayLike, weights: ArrayLike) -> Graph:
+    """The graph of the given arcs, among which there is no self-loop and no repeat."""
+    tails, heads = np.asarray(tails, np.int32), np.asarray(heads, np.int32)
+    weights = np.asarray(weights, np.int64)
+    if (
+        len(tails)
+        and not 0 <= min(tails.min(), heads.min()) <= max(tails.max(), heads.max()) < nodes
+    ):
+        raise ValueError("an arc ends outside the graph")
+    order = _stable_order(heads)
+    order = order[_stable_order(tails[order])]
+    tails, heads, weights = tails[order], heads[order], weights[order]
+    if (tails == heads).any() or ((tails[1:] == tails[:-1]) & (heads[1:] == heads[:-1])).any():
+        raise ValueError("self-loops and repeated arcs must be resolved before building a graph")
+    order = _stable_order(heads)
+    return Graph(
+        frozen(_offsets(tails, nodes), np.int64),
+        frozen(heads, np.int32),
+        frozen(weights, np.int64),
+        frozen(_offsets(heads, nodes), np.int64),
+        frozen(tails[order], np.int32),
+        frozen(weights[order], np.int64),
+    )
+
+
+def owners(start: Array) -> Array:
+    """For each entry of a CSR array, the node it belongs to: `owners(out_start)` are the tails."""
+    return np.repeat(np.arange(len(start) - 1, dtype=np.int32), np.diff(start))
+
+
+def per_node(operation: np.ufunc, start: Array, values: Array, empty: int = 0) -> Array:
+    """Reduce each node's CSR entries: `per_node(np.add, in_start, in_weight)` is its in-weight."""
+    reduced = np.full(len(start) - 1, empty, values.dtype)
+    filled = np.flatnonzero(np.diff(start))
+    reduced[filled] = operation.reduceat(values, start[filled])
+    return reduced
+
+
+def _offsets(nodes_of_entries: Array, nodes: int) -> Array:
+    return np.concatenate(([0], np.cumsum(np.bincount(nodes_of_entries, minlength=nodes))))
+
+
+def _stable_order(keys: Array) -> Array:
+    # Sorting keys packed with their positions is several times faster than a stable argsort.
+    packed = keys.astype(np.int64) << 32
+    packed |= np.arange(len(keys))
+    packed.sort()
+    return packed.astype(np.int32)

@@ -1,0 +1,140 @@
+"""A network with its thresholds and the incentives on offer."""
+
+from collections.abc import Hashable, Mapping, Sequence
+from dataclasses import dataclass, field, fields
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from glcip.errors import InputError
+from glcip.model.fingerprint import fingerprint
+from glcip.model.graph import Graph, owners, per_node
+from glcip.model.numbers import MAX_SUM, MAX_VALUE, Array, frozen
+
+MENU_ONLY = -1
+
+
+class Menus(NamedTuple):
+    """What each node can be offered. Offering nothing is always possible, and free.
+
+    Node i's levels are `start[i]:start[i + 1]`, with positive, rising amounts and any costs. Where
+    `unit_cost[i]` is not `MENU_ONLY` the node has no levels and takes any whole scaled amount, at
+    that scaled cost for each. A node with neither may not be paid. All arrays are int64.
+    """
+
+    start: Array
+    amount: Array
+    cost: Array
+    unit_cost: Array
+
+
+def same_menu(nodes: int, amounts: Sequence[int], costs: Sequence[int]) -> Menus:
+    """One list of levels, offered to every node."""
+    return Menus(
+        np.arange(nodes + 1) * len(amounts),
+        np.tile(np.array(amounts, np.int64), nodes),
+        np.tile(np.array(costs, np.int64), nodes),
+        np.full(nodes, MENU_ONLY),
+    )
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Instance:
+    """An immutable network with thresholds and incentives, as `glcip.read` returns it.
+
+    Public are `labels`, `nodes`, `arcs`, `notes` and `fingerprint`. The other fields are the
+    engines' view, all in integers: weights, thresholds and amounts count in units of `1 / scale`,
+    and costs in units of `1 / cost_scale`.
+    """
+
+    labels: tuple[Hashable, ...]
+    graph: Graph
+    threshold: Array
+    menus: Menus
+    already_active: Array
+    scale: int = 1
+    cost_scale: int = 1
+    # The benchmark's rule: a node activates half a unit short of its threshold.
+    rounded: bool = False
+    # The keywords that make `glcip.read` give this instance again; results record them.
+    read_options: Mapping[str, Any] = field(default_factory=dict)
+    # What was read and assumed, a sentence each.
+    notes: tuple[str, ...] = ()
+
+    def __post_init__(self) -> None:
+        freeze = object.__setattr__
+        freeze(self, "labels", tuple(self.labels))
+        freeze(self, "graph", Graph(*(frozen(part, part.dtype.type) for part in self.graph)))
+        freeze(self, "threshold", frozen(self.threshold, np.int64))
+        freeze(self, "menus", Menus(*(frozen(part, np.int64) for part in self.menus)))
+        freeze(self, "already_active", frozen(self.already_active, np.bool_))
+        self._check_shapes()
+        self._check_magnitudes()
+
+    @property
+    def nodes(self) -> int:
+        return len(self.labels)
+
+    @property
+    def arcs(self) -> int:
+        return len(self.graph.out_node)
+
+    @cached_property
+    def fingerprint(self) -> str:
+        """A digest of the content, whatever the order of nodes and arcs or the file's format."""
+        return fingerprint(self)
+
+    @cached_property
+    def index(self) -> dict[str, int]:
+        """Each node's number, by its label as text."""
+        return {str(label): node for node, label in enumerate(self.labels)}
+
+    def __repr__(self) -> str:
+        return f"<Instance of {self.nodes:,} nodes and {self.arcs:,} arcs>"
+
+    def __reduce__(self) -> tuple[type, tuple[Any, ...]]:
+        # Through the constructor, since unpickled arrays may be writable.
+        return Instance, tuple(getattr(self, part.name) for part in fields(self))
+
+    def _check_shapes(self) -> None:
+        """Kernels do not check their indices, so nothing inconsistent may reach them."""
+        menus = self.menus
+        if not self.nodes:
+            raise InputError("the network has no nodes")
+        by_node = (self.threshold, self.already_active, menus.unit_cost)
+        offsets = (menus.start, self.graph.out_start)
+        if {len(part) for part in by_node} | {len(part) - 1 for part in offsets} != {self.nodes}:
+            raise InputError("the nodes, thresholds and incentive menus differ in number")
+        levels = np.diff(menus.start)
+        if (
+            menus.start[0]
+            or (levels < 0).any()
+            or not (menus.start[-1] == len(menus.amount) == len(menus.cost))
+        ):
+            raise InputError("the incentive menus do not match their amounts and costs")
+        same_node = np.diff(owners(menus.start)) == 0
+        if (menus.amount <= 0).any() or (np.diff(menus.amount)[same_node] <= 0).any():
+            raise InputError("a node's incentives must be positive and rising")
+        if (menus.unit_cost < MENU_ONLY).any() or levels[menus.unit_cost != MENU_ONLY].any():
+            raise InputError("a node has either a menu or a cost per unit, which is not negative")
+
+    def _check_magnitudes(self) -> None:
+        graph, menus = self.graph, self.menus
+        for name, values in (
+            ("weight", graph.out_weight),
+            ("threshold", self.threshold),
+            ("incentive", menus.amount),
+            ("cost", menus.cost),
+        ):
+            if values.min(initial=0) < 0:
+                raise InputError(f"a {name} is negative")
+            if values.max(initial=0) > MAX_VALUE:
+                raise InputError(f"a {name} needs more than 15 digits; use coarser units")
+        if per_node(np.add, graph.in_start, graph.in_weight.astype(float)).max() > MAX_SUM:
+            raise InputError(
+                "a node's incoming weight needs more than 18 digits; use coarser units"
+            )
+        dearest = per_node(np.maximum, menus.start, menus.cost).sum(dtype=float)
+        if dearest + (menus.unit_cost.clip(0) * self.threshold.astype(float)).sum() > MAX_SUM:
+            raise InputError("the costs add up to more than 18 digits; use coarser units")

@@ -1,0 +1,91 @@
+"""Plans as the engines know them: an activation order, and what it costs."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from glcip.model.graph import Graph
+from glcip.model.instance import Menus
+from glcip.model.jit import hot_kernel
+from glcip.model.numbers import NEVER, Array
+from glcip.model.prices import Prices, cheapest_amount, price
+from glcip.model.problem import Problem
+
+
+class Plan(NamedTuple):
+    """The active nodes in order of activation, and each node's scaled incentive and its cost."""
+
+    order: Array
+    amounts: Array
+    costs: Array
+
+    @property
+    def cost(self) -> int:
+        return int(self.costs.sum())
+
+
+def settle(problem: Problem, order: Array, budget: int = NEVER - 1) -> Plan:
+    """Follow an order, paying a node only when the cascade has stalled short of the target.
+
+    The plan costs at most the sum of prices along the order. Nodes that cannot be paid for, or not
+    within the budget, are passed over, so the plan may fall short of the target.
+    """
+    nodes = problem.nodes
+    plan = Plan(np.empty(nodes, np.int32), np.zeros(nodes, np.int64), np.zeros(nodes, np.int64))
+    wishes = np.array(order, np.int32)
+    if len(wishes) and not 0 <= wishes.min() <= wishes.max() < nodes:
+        raise ValueError("the order names a node outside the instance")
+    influence = np.zeros(nodes, np.int64)
+    menus = problem.instance.menus
+    goal = (problem.target, int(budget))
+    active = _settle(problem.graph, problem.prices, menus, goal, wishes, influence, plan)
+    return plan._replace(order=plan.order[:active])
+
+
+@hot_kernel
+def _settle(
+    graph: Graph,
+    prices: Prices,
+    menus: Menus,
+    goal: tuple[int, int],
+    wishes: Array,
+    influence: Array,
+    plan: Plan,
+) -> int:
+    target, budget = goal
+    # An active node keeps the influence it activated with, complemented so that it is negative.
+    active = 0
+    for node in range(len(influence)):
+        if prices.free[node] == 0:
+            influence[node] = -1
+            plan.order[active] = node
+            active += 1
+    done = wish = 0
+    while True:
+        while done < active:
+            source = plan.order[done]
+            done += 1
+            for arc in range(graph.out_start[source], graph.out_start[source + 1]):
+                node = graph.out_node[arc]
+                if influence[node] >= 0:
+                    influence[node] += graph.out_weight[arc]
+                    if influence[node] >= prices.free[node]:
+                        influence[node] = ~influence[node]
+                        plan.order[active] = node
+                        active += 1
+        if active >= target or wish == len(wishes):
+            break
+        node = wishes[wish]
+        wish += 1
+        if influence[node] >= 0:
+            cost = price(prices, node, influence[node])
+            if cost <= budget:
+                budget -= cost
+                plan.costs[node] = cost
+                influence[node] = ~influence[node]
+                plan.order[active] = node
+                active += 1
+    for at in range(active):
+        node = plan.order[at]
+        plan.amounts[node] = cheapest_amount(prices, menus, node, ~influence[node])
+    return active

@@ -1,0 +1,63 @@
+"""An instance with its question: reach `target` nodes under a given Γ."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from glcip.errors import InputError
+from glcip.model.graph import Graph
+from glcip.model.instance import Instance
+from glcip.model.numbers import Number, exact
+from glcip.model.prices import Prices, build_prices
+
+
+def target_of(alpha: Number, nodes: int) -> int:
+    """⌈α·n⌉, from the decimal as it was typed."""
+    share = exact(alpha, "alpha")
+    if not 0 <= share <= 1:
+        raise InputError(f"alpha is a share of the nodes, from 0 to 1, not {alpha}")
+    return math.ceil(share * nodes)
+
+
+def checked_gamma(gamma: Number) -> float:
+    if exact(gamma, "gamma") <= 0:
+        raise InputError(f"gamma must be above 0, not {gamma}")
+    return float(gamma)
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    """All that an engine may know. `dataclasses.replace` gives it another target."""
+
+    instance: Instance
+    prices: Prices
+    target: int
+
+    @classmethod
+    def of(cls, instance: Instance, gamma: Number, target: int) -> "Problem":
+        return cls(instance, build_prices(instance, checked_gamma(gamma)), int(target))
+
+    @property
+    def graph(self) -> Graph:
+        return self.instance.graph
+
+    @property
+    def nodes(self) -> int:
+        return self.instance.nodes
+
+    @property
+    def gamma(self) -> float:
+        return self.prices.rule.gamma
+
+    @cached_property
+    def cost_step(self) -> int:
+        """A number that divides every price, so that bounds can be rounded up to it."""
+        prices = self.prices
+        by_unit = int(np.gcd.reduce(prices.unit_cost))
+        if by_unit and self.gamma == 1 and not prices.rule.rounded:
+            by_unit *= math.gcd(
+                np.gcd.reduce(self.graph.out_weight), np.gcd.reduce(prices.threshold)
+            )
+        return math.gcd(by_unit, np.gcd.reduce(prices.cost)) or 1

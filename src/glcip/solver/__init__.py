@@ -1,0 +1,1 @@
+"""The method registry, and the portfolio that shares time between engines."""
