@@ -61,3 +61,11 @@ class Problem:
                 np.gcd.reduce(self.graph.out_weight), np.gcd.reduce(prices.threshold)
             )
         return math.gcd(by_unit, np.gcd.reduce(prices.cost)) or 1
+
+    @cached_property
+    def cheapest_payment(self) -> int:
+        """No positive price is below this."""
+        prices = self.prices
+        if prices.unit_cost.any() or not len(prices.cost):
+            return self.cost_step
+        return int(prices.cost.min())

@@ -12,6 +12,9 @@ from glcip.model.numbers import NEVER, Array
 from glcip.model.plan import Plan, settle
 from glcip.model.problem import Problem
 
+# The work that an engine does before it lets others have a turn.
+SLICE = 2_000_000
+
 
 class Limits:
     """A deadline, an allowance of work and a stop signal, safe to share between threads."""
@@ -107,6 +110,11 @@ class Run:
     def ceiling(self) -> int:
         """Only plans cheaper than this are still of interest."""
         return min(self.cost, self.cutoff)
+
+    def order(self) -> Array:
+        """The best plan's activation order, for engines that start once there is one."""
+        assert self.plan is not None
+        return self.plan.order
 
     def is_settled(self) -> bool:
         return self.bound >= self.ceiling or self.cost <= self.good_enough

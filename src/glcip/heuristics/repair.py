@@ -1,0 +1,241 @@
+"""Moves on the plan itself: lower or remove payments, then repair the cascade where it stalls."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from glcip.heuristics.live_plan import (
+    ACTIVE,
+    COST,
+    INACTIVE,
+    JOURNALLED,
+    LOST,
+    NEED,
+    PAID,
+    PAYEES,
+    RANK,
+    SUPPORT,
+    WORK,
+    LivePlan,
+    activate,
+    adopt,
+    commit,
+    deactivate,
+    empty_plan,
+    order_of,
+    pay,
+    roll_back,
+    set_payment,
+    take_back,
+    touch,
+)
+from glcip.heuristics.random_numbers import below, uniform
+from glcip.model.graph import Graph, per_node
+from glcip.model.jit import hot_kernel, subroutine
+from glcip.model.numbers import NEVER, Array
+from glcip.model.prices import Prices, price
+from glcip.model.problem import Problem
+
+_WORK_PER_MOVE = 150
+
+
+class Moves(NamedTuple):
+    """How the moves of one slice are made."""
+
+    target: int
+    # A move that costs this much more is accepted with probability 1/e.
+    temperature: float
+    # The share of moves that remove a second payment, and the candidates tried for each repair.
+    pairs: float
+    trials: int
+    # The work after which one move is abandoned, and after which the slice ends.
+    move_work: int
+    work: int
+    # The slice also ends at a plan cheaper than this.
+    record: int
+
+
+class Repairer:
+    """A live plan with the two ways of improving it."""
+
+    def __init__(self, problem: Problem, random: Array) -> None:
+        self._problem, self._random = problem, random
+        self._plan = empty_plan(problem.nodes)
+        graph = problem.graph
+        self._out_influence = per_node(np.add, graph.out_start, graph.out_weight.astype(float))
+        self.moves_made = 0
+
+    @property
+    def cost(self) -> int:
+        return int(self._plan.registers[COST])
+
+    def adopt(self, order: Array) -> None:
+        adopt(self._problem.graph, self._problem.prices, self._plan, order)
+
+    def order(self) -> Array:
+        return order_of(self._plan)
+
+    def payees(self) -> Array:
+        """The paid nodes, least out-influence first."""
+        paid = self._plan.payees[: self._plan.registers[PAYEES]]
+        return paid[np.argsort(self._out_influence[paid], kind="stable")]
+
+    def improve(self, moves: Moves, nodes: Array | None = None) -> tuple[int, int]:
+        """Make random moves, or lower the given nodes' payments in turn as far as they go.
+
+        Returns the work done and the number of moves, or of nodes dealt with.
+        """
+        problem, plan = self._problem, self._plan
+        plan.registers[WORK] = 0
+        turns = np.empty(0, np.int32) if nodes is None else nodes
+        made = _improve(
+            problem.graph, problem.prices, plan, moves, turns, self._out_influence, self._random
+        )
+        self.moves_made += made
+        return int(plan.registers[WORK]), made
+
+
+@subroutine
+def _lower(prices: Prices, plan: LivePlan, node: int, fully: bool) -> None:
+    """Cut the node's payment to the next cheaper step, or to nothing."""
+    cost, need = 0, prices.free[node]
+    if not fully:
+        for step in range(prices.start[node], prices.start[node + 1]):
+            if prices.cost[step] < plan.nodes[node, PAID]:
+                cost, need = prices.cost[step], prices.need[step]
+    touch(plan, node)
+    set_payment(plan, node, cost, need)
+
+
+@subroutine
+def _nearby_payee(graph: Graph, plan: LivePlan, node: int, random: Array) -> int:
+    """A paid node met on a short random walk, or else any."""
+    for _ in range(12):
+        degree = graph.out_start[node + 1] - graph.out_start[node]
+        if degree == 0:
+            break
+        node = graph.out_node[graph.out_start[node] + below(random, degree)]
+        if plan.nodes[node, PAID] and plan.nodes[node, RANK] != INACTIVE:
+            return node
+    return plan.payees[below(random, plan.registers[PAYEES])]
+
+
+@subroutine
+def _keep_stalled(plan: LivePlan) -> int:
+    """Drop from `lost` the nodes that are active again."""
+    stalled = 0
+    for at in range(plan.registers[LOST]):
+        plan.lost[stalled] = plan.lost[at]
+        stalled += plan.nodes[plan.lost[at], RANK] == INACTIVE
+    plan.registers[WORK] += plan.registers[LOST]
+    plan.registers[LOST] = stalled
+    return stalled
+
+
+@subroutine
+def _draw_candidate(plan: LivePlan, stalled: int, out_influence: Array, random: Array) -> int:
+    """Usually a node that the move lost, the more influential of two; else one never active."""
+    nodes = len(plan.nodes)
+    if stalled == 0 or (plan.registers[ACTIVE] + stalled < nodes and uniform(random) < 0.4):
+        near = plan.journal[below(random, plan.registers[JOURNALLED])]
+        return near if uniform(random) < 0.5 else below(random, nodes)
+    one, other = plan.lost[below(random, stalled)], plan.lost[below(random, stalled)]
+    return one if out_influence[one] >= out_influence[other] else other
+
+
+@subroutine
+def _repair(
+    graph: Graph,
+    prices: Prices,
+    plan: LivePlan,
+    moves: Moves,
+    banned: tuple[int, int],
+    limits: tuple[int, int],
+    out_influence: Array,
+    random: Array,
+) -> None:
+    """Pay for the most activations per cost, among a few tried, until the target is met."""
+    rows, registers = plan.nodes, plan.registers
+    most_cost, most_work = limits
+    while registers[ACTIVE] < moves.target and registers[WORK] < most_work:
+        stalled = _keep_stalled(plan)
+        best, best_yield = -1, 0.0
+        trials = min(moves.trials, 2 * stalled + 2)
+        # The last turn repeats the best trial, and keeps it.
+        for turn in range(trials + 1):
+            node = best if turn == trials else _draw_candidate(plan, stalled, out_influence, random)
+            if node < 0:
+                return
+            registers[WORK] += 20
+            if rows[node, RANK] != INACTIVE:
+                continue
+            cost = price(prices, node, rows[node, SUPPORT])
+            extra = cost - rows[node, PAID]
+            if registers[COST] + extra > most_cost or (node == banned[0] and cost >= banned[1]):
+                continue
+            gained = activate(graph, plan, node)
+            if turn == trials or registers[ACTIVE] >= moves.target:
+                pay(prices, plan, node)
+                break
+            take_back(graph, plan, gained)
+            its_yield = (gained - 0.5 * uniform(random)) / max(extra, 1)
+            if its_yield > best_yield:
+                best, best_yield = node, its_yield
+
+
+@subroutine
+def _reprice(prices: Prices, plan: LivePlan) -> None:
+    """Stop paying for what did not activate, and pay no more than is now needed."""
+    for at in range(plan.registers[JOURNALLED]):
+        node = plan.journal[at]
+        if plan.nodes[node, PAID]:
+            if plan.nodes[node, RANK] == INACTIVE:
+                set_payment(plan, node, 0, prices.free[node])
+            else:
+                pay(prices, plan, node)
+    plan.registers[WORK] += 6 * plan.registers[JOURNALLED]
+
+
+@hot_kernel
+def _improve(
+    graph: Graph,
+    prices: Prices,
+    plan: LivePlan,
+    moves: Moves,
+    turns: Array,
+    out_influence: Array,
+    random: Array,
+) -> int:
+    rows, registers = plan.nodes, plan.registers
+    in_turn, made = len(turns) > 0, 0
+    while registers[WORK] < moves.work and registers[COST] >= moves.record:
+        if registers[PAYEES] == 0 or (in_turn and made == len(turns)):
+            return len(turns) if in_turn else made
+        registers[WORK] += _WORK_PER_MOVE
+        first = turns[made] if in_turn else plan.payees[below(random, registers[PAYEES])]
+        active, cost, paid = registers[ACTIVE], registers[COST], rows[first, PAID]
+        most_cost = cost + int(min(-moves.temperature * math.log(1 - uniform(random)), NEVER / 4))
+        most_work = registers[WORK] + moves.move_work
+        node, is_whole = first, paid > 0
+        while is_whole and rows[node, RANK] != INACTIVE:
+            _lower(prices, plan, node, not in_turn and uniform(random) < 0.5)
+            is_whole = deactivate(graph, plan, node, most_work)
+            if is_whole and uniform(random) < moves.pairs:
+                node = _nearby_payee(graph, plan, first, random)
+        if is_whole:
+            for at in range(registers[LOST]):
+                node = plan.lost[at]
+                if rows[node, RANK] == INACTIVE and rows[node, SUPPORT] >= rows[node, NEED]:
+                    activate(graph, plan, node)
+            if not in_turn:
+                limits = (most_cost, most_work + 2 * moves.move_work)
+                _repair(graph, prices, plan, moves, (first, paid), limits, out_influence, random)
+        accepted = is_whole and registers[ACTIVE] >= moves.target
+        if accepted:
+            _reprice(prices, plan)
+            commit(plan)
+        else:
+            roll_back(plan, active, cost)
+        made += not (in_turn and accepted)
+    return made
