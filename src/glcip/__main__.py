@@ -1,4 +1,4 @@
-from glcip.cli.main import main
+from glcip.cli.main import script
 
 if __name__ == "__main__":
-    main()
+    script()

@@ -1,8 +1,10 @@
 """The entry point: gathers the commands, and turns bad input into a message and exit code 2."""
 
 import importlib
+import os
 import pkgutil
 import sys
+import threading
 from typing import Annotated
 
 import typer
@@ -43,3 +45,18 @@ def main(arguments: list[str] | None = None) -> None:
     except InputError as error:
         print(f"error: {printable(error)}", file=sys.stderr)
         sys.exit(2)
+    except MemoryError:
+        print("error: this does not fit in the memory available", file=sys.stderr)
+        sys.exit(2)
+
+
+def script() -> None:
+    """The installed command, which does not wait for an engine that is slow to stop."""
+    try:
+        main()
+    except SystemExit as ended:
+        if any(thread.name == "glcip-solve" for thread in threading.enumerate()):
+            sys.stdout.flush()
+            sys.stderr.flush()
+            os._exit(ended.code if isinstance(ended.code, int) else 0)
+        raise
