@@ -1,0 +1,149 @@
+"""Branch-and-cut on one formulation, with its cuts, for one run."""
+
+import math
+from typing import Any
+
+from pyscipopt import SCIP_RESULT, SCIP_STAGE
+
+from glcip.mip.branching import CascadeBranching
+from glcip.mip.callbacks import include_callbacks
+from glcip.mip.cuts.cascade import CascadeCuts
+from glcip.mip.cuts.cycles import CycleCuts
+from glcip.mip.formulation import Formulation
+from glcip.mip.program import Row
+from glcip.mip.scip import Scip, lp_work
+from glcip.mip.separation import Separator, separation_round, statistics
+from glcip.model.numbers import NEVER
+from glcip.model.run import Run
+
+_SETTINGS = {
+    # These reason from the rows alone, and cannot see the lazy constraints.
+    "misc/allowstrongdualreds": False,
+    "constraints/components/maxprerounds": 0,
+    "constraints/components/propfreq": -1,
+    # Branching reads the bounds of the original variables.
+    "presolving/donotmultaggr": True,
+    # One root, so that "at the root" and the root bound mean one thing.
+    "presolving/maxrestarts": 0,
+    "estimation/restarts/restartpolicy": "n",
+    # Cuts often leave the bound where it is for many rounds before they move it.
+    "separating/maxstallroundsroot": 200,
+}
+
+
+def prove(run: Run, steps: float) -> None:
+    """Report a bound that was computed in floats, and counts in cost steps."""
+    if steps > 0:
+        whole = math.ceil(min(steps, NEVER) * (1 - 1e-9) - 1e-3)
+        run.prove(min(whole * run.problem.cost_step, NEVER))
+
+
+class BranchAndCut:
+    """One solve. If the model is `restricted` to some of its columns, its bounds are not kept."""
+
+    def __init__(
+        self,
+        run: Run,
+        model: Formulation,
+        separators: list[Separator],
+        *,
+        restricted: bool,
+        cascade_branching: bool,
+        kept_cuts: list[Row] | None,
+    ) -> None:
+        self.run, self.model, self.separators = run, model, separators
+        self.restricted, self.cascade_branching = restricted, cascade_branching
+        self.kept_cuts = kept_cuts
+        self.cascade = Separator(CascadeCuts(model))
+        self._iterations = 0
+        self.error: BaseException | None = None
+        self._bound = 0.0
+
+    def solve(self) -> None:
+        run = self.run
+        self._publish(nodes=0)
+        with Scip(run.seed) as self.scip:
+            if run.is_over() or not self.scip.load(self.model, run.limits):
+                return
+            self._configure()
+            self.scip.solve(run.limits)
+            if self.error:
+                raise self.error
+            if self.scip.model.getStage() >= SCIP_STAGE.PRESOLVED:
+                self.report()
+
+    def _configure(self) -> None:
+        scip, run = self.scip.model, self.run
+        scip.setParams(_SETTINGS)
+        scip.setObjIntegral()
+        if run.ceiling < NEVER:
+            scip.setObjlimit(-(-run.ceiling // run.problem.cost_step) - 0.5)
+        self.branching = CascadeBranching(run, self.model, self.scip)
+        include_callbacks(self)
+
+    def report(self) -> None:
+        scip = self.scip.model
+        self._bound = scip.getDualbound()
+        if scip.getStatus() == "infeasible":
+            if self.run.ceiling == NEVER and not self.restricted:
+                raise AssertionError("SCIP found no plan for a feasible problem")
+            self._bound = math.inf
+        if not self.restricted:
+            prove(self.run, self._bound)
+        self._publish(scip.getNNodes())
+        iterations, self._iterations = self._iterations, scip.getNLPIterations()
+        size = self.model.size + scip.getNConss()
+        self.run.limits.charge(lp_work(self._iterations - iterations + 10, size))
+
+    def _publish(self, nodes: int) -> None:
+        run = self.run
+        if nodes <= 1 and not self.restricted:
+            record_root_bound(run, self._bound)
+        run.details.update(
+            columns=self.model.size,
+            tree_nodes=nodes,
+            **statistics([*self.separators, self.cascade]),
+        )
+
+    def accepts(self, solution: Any) -> bool:
+        """Whether the solution's incentives reach the target; if so, the run gets the plan."""
+        order = self.model.activated(self.scip.values(solution, self.model.paying) > 0.5)
+        if len(order) < self.run.problem.target:
+            return False
+        self.run.offer(order)
+        return True
+
+    def enforce(self) -> int:
+        """Accept the current integer point, or add constraints that it violates."""
+        if self.accepts(None):
+            return SCIP_RESULT.FEASIBLE
+        point = self.scip.values(None, range(self.model.size))
+        lazy = [each for each in self.separators if isinstance(each.family, CycleCuts)]
+        for separator in (*lazy, self.cascade):
+            if cuts := self._kept(separator.separate(point, self.run.limits)):
+                self.scip.add_constraints(cuts, removable=True)
+                return SCIP_RESULT.CONSADDED
+        raise AssertionError("no cut separates a plan that fails")
+
+    def separate(self) -> int:
+        self.report()
+        run, point = self.run, self.scip.lp_point()
+        at_root = self.scip.model.getDepth() == 0
+        gap = 1 - min(self._bound * run.problem.cost_step / max(run.ceiling, 1), 1)
+        due = [each for each in self.separators if each.is_due(at_root, gap)]
+        cuts = [] if run.is_over() else self._kept(separation_round(due, point, run.limits))
+        for cut in cuts:
+            if not run.limits.reached() and self.scip.add_cut(cut):
+                return SCIP_RESULT.CUTOFF
+        return SCIP_RESULT.SEPARATED if cuts else SCIP_RESULT.DIDNOTFIND
+
+    def _kept(self, cuts: list[Row]) -> list[Row]:
+        if self.kept_cuts is not None:
+            self.kept_cuts += cuts
+        return cuts
+
+
+def record_root_bound(run: Run, steps: float) -> None:
+    scaled = min(max(steps, 0.0) * run.problem.cost_step, run.ceiling)
+    scale = run.problem.instance.cost_scale
+    run.details["root_bound"] = round(scaled, 3) / scale

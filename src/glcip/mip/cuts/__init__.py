@@ -1,0 +1,1 @@
+"""Families of valid inequalities, each with its separation."""
