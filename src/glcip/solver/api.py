@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from numbers import Integral
 
 from glcip.errors import InputError
+from glcip.mip.options import MipOptions
 from glcip.model.cascade import cascade
 from glcip.model.instance import Instance
 from glcip.model.numbers import NEVER, Number, exact, unscaled
@@ -14,6 +15,7 @@ from glcip.model.problem import Problem, checked_gamma, target_of
 from glcip.model.result import Result
 from glcip.model.run import Limits, Run
 from glcip.solver.methods import method_named
+from glcip.solver.mip_methods import MIP_METHODS
 from glcip.solver.questions import LeastCost, MostReach, Question
 from glcip.solver.reporting import amounts_of, gap_of, result_of
 from glcip.solver.supervision import supervise
@@ -47,6 +49,7 @@ def solve(
     seed: int = 0,
     upcutoff: Number | None = None,
     start: Result | None = None,
+    mip: MipOptions | None = None,
     on_progress: Callable[[Progress], None] | None = None,
 ) -> Result:
     """Find the cheapest plan that activates a share `alpha` of the nodes (by default all).
@@ -81,7 +84,11 @@ def solve(
         "upcutoff": _optional(upcutoff, "the cutoff"),
         "read": dict(instance.read_options),
     }
-    chosen = method_named(method)
+    if budget is not None and mip and mip.export_model is not None:
+        raise InputError("a budget takes one model for each target tried; export one with alpha")
+    if method in MIP_METHODS:
+        settings["mip"] = (mip or MipOptions()).recorded()
+    chosen = method_named(method, mip)
     chosen.warm_up()
 
     limits = Limits(
@@ -117,7 +124,9 @@ def solve(
         on_progress(progress)
 
     interrupted = supervise(lambda: question.work(chosen.solve), limits, report)
-    return result_of(problem, question.standing(), settings, limits.elapsed(), interrupted)
+    result = result_of(problem, question.standing(), settings, limits.elapsed(), interrupted)
+    chosen.finish(problem)
+    return result
 
 
 def _cores() -> int:

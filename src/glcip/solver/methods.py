@@ -5,8 +5,11 @@ from typing import NamedTuple
 
 from glcip.errors import InputError
 from glcip.heuristics.construction import by_out_influence
+from glcip.mip.options import MipOptions
+from glcip.model.problem import Problem
 from glcip.model.run import Run
 from glcip.solver import portfolio
+from glcip.solver.mip_methods import MIP_METHODS, MipMethod
 from glcip.solver.warm_up import warm_up_engines
 
 
@@ -15,6 +18,8 @@ class Method(NamedTuple):
     solve: Callable[[Run], None]
     # Compiles the method's kernels, or loads them from the cache, before the clock starts.
     warm_up: Callable[[], None] = warm_up_engines
+    # Runs in the caller's thread once the solve is over, outside the time limit.
+    finish: Callable[[Problem], None] = lambda _: None
 
 
 def from_first_plan(engines: Callable[[Run], None]) -> Callable[[Run], None]:
@@ -35,7 +40,15 @@ METHODS = {
 }
 
 
-def method_named(name: str) -> Method:
+def method_named(name: str, mip: MipOptions | None = None) -> Method:
+    if name in MIP_METHODS:
+        method = MipMethod(name, mip or MipOptions())
+        return Method(method.solve, method.warm_up, method.finish)
     if name not in METHODS:
-        raise InputError(f"there is no method {name!r}; choose from {', '.join(METHODS)}")
+        names = ", ".join([*METHODS, *MIP_METHODS])
+        raise InputError(f"there is no method {name!r}; choose from {names}")
+    if mip not in (None, MipOptions()):
+        raise InputError(
+            f"{name} takes no branch-and-cut options; they are for {', '.join(MIP_METHODS)}"
+        )
     return METHODS[name]

@@ -7,6 +7,7 @@ import typer
 
 from glcip.cli.common_options import Alpha, AsJson, Gamma, Seed, Threads, TimeLimit
 from glcip.cli.input_options import InputOptions
+from glcip.cli.mip_options import MipFlags
 from glcip.cli.progress import watching
 from glcip.cli.saved_plans import prepare_output, read_with_result
 from glcip.cli.summary import print_summary
@@ -15,12 +16,19 @@ from glcip.cli.terminal import count, printable
 
 def command(
     source: InputOptions,
+    mip: MipFlags,
     alpha: Alpha = None,
     gamma: Gamma = None,
     budget: Annotated[
         float | None, typer.Option(help="Activate the most nodes within this cost instead.")
     ] = None,
-    method: Annotated[str, typer.Option(help="auto, heuristic or search.")] = "auto",
+    method: Annotated[
+        str,
+        typer.Option(
+            help="auto, heuristic, search, or one of the paper's: arc, icc, icc+, licc+, cf, cov, "
+            "cov+, cov+e, price+, price+e."
+        ),
+    ] = "auto",
     time_limit: TimeLimit = 60,
     work_limit: Annotated[
         float | None,
@@ -49,7 +57,9 @@ def command(
     from glcip.io.results import result_to_dict, write_result
     from glcip.solver.api import solve
 
+    mip_options = mip.options()
     prepare_output(output, source.paths())
+    prepare_output(mip.export_model, source.paths())
     instance, saved = read_with_result(source, start) if start else (source.read(), None)
     recorded = saved.settings if saved and saved.fingerprint else {}
     if alpha is None and budget is None:
@@ -71,6 +81,7 @@ def command(
             seed=seed,
             upcutoff=upcutoff,
             start=saved,
+            mip=mip_options,
             on_progress=watcher,
         )
     try:
