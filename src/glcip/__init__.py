@@ -11,9 +11,13 @@ __version__ = "0.1.0"
 if TYPE_CHECKING:
     from glcip.errors import InputError as InputError
     from glcip.io.generators import generate as generate
+    from glcip.io.reading import from_frame as from_frame
+    from glcip.io.reading import from_networkx as from_networkx
+    from glcip.io.reading import from_sparse as from_sparse
     from glcip.io.reading import read as read
     from glcip.io.results import read_result as read_result
     from glcip.io.results import write_result as write_result
+    from glcip.io.writing import write as write
     from glcip.model.check import Verdict as Verdict
     from glcip.model.check import check as check
     from glcip.model.instance import Instance as Instance
@@ -31,10 +35,14 @@ _MODULE_OF = {
     "Result": "model.result",
     "Verdict": "model.check",
     "check": "model.check",
+    "from_frame": "io.reading",
+    "from_networkx": "io.reading",
+    "from_sparse": "io.reading",
     "generate": "io.generators",
     "read": "io.reading",
     "read_result": "io.results",
     "solve": "solver.api",
+    "write": "io.writing",
     "write_result": "io.results",
 }
 __all__ = list(_MODULE_OF)

@@ -47,6 +47,8 @@ def test_splitting_twice_loses_no_optimal_plan(problem):
 def test_thousands_of_payments_deep_need_no_recursion():
     nodes = 3000
     graph = build_graph(nodes, [], [], [])
-    instance = Instance(range(nodes), graph, [1] * nodes, same_menu(nodes, [1], [1]), np.zeros(nodes))
+    instance = Instance(
+        range(nodes), graph, [1] * nodes, same_menu(nodes, [1], [1]), np.zeros(nodes)
+    )
     result = glcip.solve(instance, method="search")
     assert (result.status, result.cost) == ("optimal", nodes)

@@ -30,7 +30,9 @@ def test_exact_methods_agree_with_brute_force(method, threads, instance, gamma, 
         assert (result.status, result.cost, result.plan) == ("infeasible", None, ())
     else:
         assert result.status == "optimal"
-        assert result.cost == result.lower_bound == unscaled(costs[result.target], instance.cost_scale)
+        assert (
+            result.cost == result.lower_bound == unscaled(costs[result.target], instance.cost_scale)
+        )
         assert glcip.check(instance, result).faults == ()
 
 

@@ -1,27 +1,93 @@
 """The options that say how to read a network."""
 
+import inspect
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
+
+from glcip.errors import InputError
 
 if TYPE_CHECKING:
     from glcip.model.instance import Instance
     from glcip.model.result import Result
 
 
+def _option(text: str, metavar: str | None = None, *names: str) -> Any:
+    return typer.Option(*names, help=text, metavar=metavar, rich_help_panel="Reading the network")
+
+
 @dataclass
 class InputOptions:
-    file: Annotated[Path, typer.Argument(metavar="FILE", help="The network.")]
+    file: Annotated[
+        Path,
+        typer.Argument(
+            metavar="FILE", help="The network: an edge table, a graph file or a benchmark file."
+        ),
+    ]
+    nodes: Annotated[
+        Path | None, _option("A table of nodes: id, threshold, and perhaps cost.", "FILE")
+    ] = None
+    undirected: Annotated[
+        bool, _option("Each edge influences both ways.", None, "--undirected")
+    ] = False
+    threshold: Annotated[
+        str | None, _option("A share of each node's incoming weight, or a constant.", "50%|2")
+    ] = None
+    incentives: Annotated[
+        str | None, _option("quarters (the default), seed, any, or a list: 0,5,10.", "KIND")
+    ] = None
+    costs: Annotated[
+        str | None, _option("What the listed incentives cost, if not their amounts.", "0,4,7")
+    ] = None
+    active: Annotated[list[str] | None, _option("Nodes that are already active.", "A,B")] = None
+    unpayable: Annotated[list[str] | None, _option("Nodes that may not be paid.", "A,B")] = None
+    repeats: Annotated[
+        str | None, _option("Repeated arcs: sum (the default), max, min, first or error.", "RULE")
+    ] = None
+    column: Annotated[
+        list[str] | None, _option("Name a column, as in source=sender. Repeatable.", "ROLE=NAME")
+    ] = None
+    decimal: Annotated[str | None, _option("The decimal mark, if it is unclear.", ".|,")] = None
+    encoding: Annotated[str | None, _option("A legacy code page, as in cp1251.", "NAME")] = None
 
     def read(self, result: "Result | None" = None) -> "Instance":
         """Read the network; options not given now are those that the result recorded."""
         from glcip.io.reading import read
 
-        recorded = result.settings.get("read", {}) if result else {}
-        return read(self.file, **recorded)
+        recorded = self._recorded(result)
+        if unknown := recorded.keys() - (inspect.signature(read).parameters.keys() - {"path"}):
+            raise InputError(f"the result records an option that is unknown here: {min(unknown)}")
+        given = {name: value for name, value in vars(self).items() if value not in (None, False)}
+        del given["file"]
+        if self.incentives not in (None, recorded.get("incentives")):
+            recorded.pop("costs", None)
+        if given.pop("column", None):
+            given["columns"] = {**recorded.get("columns", {}), **self._columns()}
+        return read(self.file, **recorded | given)
 
     def paths(self) -> list[Path]:
         """The files that are read, and so must not be written to."""
-        return [self.file]
+        return [self.file, *([self.nodes] if self.nodes else [])]
+
+    def _recorded(self, result: "Result | None") -> dict[str, Any]:
+        recorded = result.settings.get("read", {}) if result else {}
+        if not isinstance(recorded, dict) or not isinstance(recorded.get("columns", {}), dict):
+            raise InputError("the result's record of how the network was read is damaged")
+        nodes = recorded.get("nodes")
+        if isinstance(nodes, str) and not Path(nodes).exists():
+            # The files may have moved together, perhaps from another system.
+            beside = self.file.parent / nodes.replace("\\", "/").rpartition("/")[2]
+            if not beside.is_file() and self.nodes is None:
+                raise InputError(
+                    "the result's node table is not there; give it with --nodes", nodes
+                )
+            return recorded | {"nodes": beside}
+        return dict(recorded)
+
+    def _columns(self) -> dict[str, str]:
+        pairs = [entry.partition("=") for entry in self.column or ()]
+        if not all(sign for _, sign, _ in pairs):
+            raise InputError("--column takes ROLE=NAME, as in --column source=sender")
+        return {role.strip().casefold(): name for role, _, name in pairs}
