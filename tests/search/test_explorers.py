@@ -9,6 +9,8 @@ from glcip.model.graph import build_graph
 from glcip.model.instance import Instance, same_menu
 from glcip.model.numbers import NEVER
 from glcip.model.plan import settle
+from glcip.model.problem import Problem
+from glcip.search.dense import DenseExplorer, fits
 from glcip.search.sparse import SparseExplorer, root
 from glcip.search.subtree import FOUND, PAUSED
 from tests import brute_force
@@ -23,12 +25,13 @@ def finds_plan(explorer, subtree, budget, work=NEVER):
 
 
 @pytest.mark.parametrize("work", [1, NEVER])
-@given(problem=problems(max_nodes=9))
-def test_a_plan_is_found_at_the_optimum_and_not_below(work, problem):
+@pytest.mark.parametrize("kind", [SparseExplorer, DenseExplorer])
+@given(problem=problems(max_nodes=10))
+def test_a_plan_is_found_at_the_optimum_and_not_below(kind, work, problem):
     """Nothing else supplies plans here, so a rule that prunes too much cannot hide."""
     best = brute_force.optimum(problem)
-    assume(best < math.inf)
-    explorer = SparseExplorer(problem)
+    assume(best < math.inf and (kind is SparseExplorer or fits(problem)))
+    explorer = kind(problem)
     assert not finds_plan(explorer, root(problem), best - 1, work)
     assert finds_plan(explorer, root(problem), best, work)
     assert settle(problem, explorer.order()).cost == best
@@ -41,6 +44,7 @@ def test_splitting_twice_loses_no_optimal_plan(problem):
     explorer, subtrees = SparseExplorer(problem), [root(problem)]
     for _ in range(2):
         subtrees = [child for tree in subtrees for child in list(explorer.children(tree, best))]
+    explorer = DenseExplorer(problem) if fits(problem) else explorer
     assert any(finds_plan(explorer, subtree, best) for subtree in subtrees)
 
 
@@ -52,3 +56,17 @@ def test_thousands_of_payments_deep_need_no_recursion():
     )
     result = glcip.solve(instance, method="search")
     assert (result.status, result.cost) == ("optimal", nodes)
+
+
+@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize(("nodes", "target"), [(24, 24), (70, 14), (128, 12)])
+def test_group_tests_find_the_optimum_of_the_plain_search(nodes, target, seed):
+    """Beyond brute force's reach, where groups nest and all 128 lanes are in use."""
+    problem = Problem.of(glcip.generate(nodes=nodes, degree=6, seed=seed), 1, target)
+    optima = []
+    for explorer in (SparseExplorer(problem), DenseExplorer(problem)):
+        budget = 0
+        while not finds_plan(explorer, root(problem), budget):
+            budget += 1
+        optima.append(settle(problem, explorer.order()).cost)
+    assert optima == [budget, budget]

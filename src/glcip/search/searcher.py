@@ -4,12 +4,13 @@ from collections.abc import Generator, Iterator
 
 from glcip.model.run import SLICE, Run
 from glcip.search.deepening import Deepening, Task
+from glcip.search.dense import DenseExplorer, fits
 from glcip.search.sparse import SparseExplorer
 from glcip.search.subtree import EXHAUSTED, FOUND, Explorer
 
 
 def explorer_for(run: Run) -> Explorer:
-    return SparseExplorer(run.problem)
+    return DenseExplorer(run.problem) if fits(run.problem) else SparseExplorer(run.problem)
 
 
 def searching(run: Run, deepening: Deepening) -> Iterator[int]:

@@ -16,6 +16,7 @@ from glcip.model.problem import Problem
 from glcip.model.run import Run
 from glcip.search.deepening import Deepening
 from glcip.search.searcher import searching
+from glcip.search.sparse import SparseExplorer, root
 
 
 def toy_run() -> Run:
@@ -33,6 +34,7 @@ def warm_up_engines() -> None:
     run = toy_run()
     for engine in (repairing(run, 0), annealing(run, 0), searching(run, Deepening(run))):
         list(itertools.islice(engine, 1))
+    list(SparseExplorer(run.problem).children(root(run.problem), run.cost))
 
 
 @contextmanager
