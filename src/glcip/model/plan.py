@@ -89,3 +89,32 @@ def _settle(
         node = plan.order[at]
         plan.amounts[node] = cheapest_amount(prices, menus, node, ~influence[node])
     return active
+
+
+def order_within(problem: Problem, payments: Array) -> Array:
+    """The order in which nodes activate if each may be paid up to its scaled cost in `payments`."""
+    order, influence = np.empty(problem.nodes, np.int32), np.zeros(problem.nodes, np.int64)
+    limits = np.minimum(payments, NEVER - 1, dtype=np.int64)
+    return order[: _spread_within(problem.graph, problem.prices, limits, influence, order)]
+
+
+@hot_kernel
+def _spread_within(
+    graph: Graph, prices: Prices, payments: Array, influence: Array, order: Array
+) -> int:
+    done = active = 0
+    for node in range(len(order)):
+        if price(prices, node, 0) <= payments[node]:
+            order[active], influence[node] = node, -1
+            active += 1
+    while done < active < len(order):
+        source = order[done]
+        done += 1
+        for arc in range(graph.out_start[source], graph.out_start[source + 1]):
+            node = graph.out_node[arc]
+            if influence[node] >= 0:
+                influence[node] += graph.out_weight[arc]
+                if price(prices, node, influence[node]) <= payments[node]:
+                    order[active], influence[node] = node, -1
+                    active += 1
+    return active

@@ -38,6 +38,8 @@ class Prices(NamedTuple):
     cost: Array
     unit_cost: Array
     threshold: Array
+    # Influence that such a node has had already, from outside a reduced problem.
+    granted: Array
     rule: Rule
 
 
@@ -59,6 +61,7 @@ def build_prices(instance: Instance, gamma: float) -> Prices:
         cost=np.zeros(len(menus.amount), np.int64),
         unit_cost=menus.unit_cost.clip(0),
         threshold=effective_thresholds(instance),
+        granted=np.zeros(instance.nodes, np.int64),
         rule=rule_of(instance, gamma),
     )
     _fill_steps(prices, menus, per_node(np.add, graph.in_start, graph.in_weight))
@@ -84,7 +87,8 @@ def price(prices: Prices, node: int, influence: int) -> int:
         if influence >= prices.need[step]:
             return prices.cost[step]
     if prices.unit_cost[node] > 0:
-        return prices.unit_cost[node] * (prices.threshold[node] - effect(prices.rule, influence))
+        worth = effect(prices.rule, influence + prices.granted[node])
+        return prices.unit_cost[node] * (prices.threshold[node] - worth)
     return NEVER
 
 
@@ -115,7 +119,7 @@ def cheapest_amount(prices: Prices, menus: Menus, node: int, influence: int) -> 
 
 
 @subroutine
-def _least_influence(rule: Rule, lack: int, most: int) -> int:
+def least_influence(rule: Rule, lack: int, most: int) -> int:
     """The least influence worth `lack`, or `most + 1`, by testing the rule on integers."""
     low, high = 0, most + 1
     while low < high:
@@ -132,10 +136,10 @@ def _fill_steps(prices: Prices, menus: Menus, incoming: Array) -> None:
     end = 0
     for node in range(len(incoming)):
         threshold = prices.threshold[node]
-        free = _least_influence(prices.rule, threshold, incoming[node])
+        free = least_influence(prices.rule, threshold, incoming[node])
         first = end
         for level in range(menus.start[node], menus.start[node + 1]):
-            need = _least_influence(prices.rule, threshold - menus.amount[level], incoming[node])
+            need = least_influence(prices.rule, threshold - menus.amount[level], incoming[node])
             cost = menus.cost[level]
             while end > first and prices.cost[end - 1] >= cost:
                 end -= 1  # a larger incentive that costs no more replaces the smaller ones

@@ -57,9 +57,8 @@ class Problem:
         prices = self.prices
         by_unit = int(np.gcd.reduce(prices.unit_cost))
         if by_unit and self.gamma == 1 and not prices.rule.rounded:
-            by_unit *= math.gcd(
-                np.gcd.reduce(self.graph.out_weight), np.gcd.reduce(prices.threshold)
-            )
+            amounts = (self.graph.out_weight, prices.threshold, prices.granted)
+            by_unit *= math.gcd(*map(np.gcd.reduce, amounts))
         return math.gcd(by_unit, np.gcd.reduce(prices.cost)) or 1
 
     @cached_property

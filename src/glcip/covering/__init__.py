@@ -1,0 +1,1 @@
+"""Our own branch-and-cut on the covering model, for networks where most nodes are paid."""

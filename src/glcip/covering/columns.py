@@ -1,0 +1,112 @@
+"""The covering model's columns: the minimal sets of in-neighbours at each price."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from glcip.model.graph import owners, per_node
+from glcip.model.jit import hot_kernel
+from glcip.model.numbers import NEVER, Array
+from glcip.model.prices import Prices, price
+from glcip.model.problem import Problem
+
+# A set of in-neighbours is a mask over a node's slots. This bit marks the column of staying out.
+STAYS_OUT = 1 << 30
+_MOST_SLOTS = 22
+_MOST_SUBSETS = 60_000_000
+_MOST_COLUMNS = 4_000_000
+
+
+class Slots(NamedTuple):
+    """Each node's heaviest in-arcs, heaviest first. The influence of the others is `granted`."""
+
+    start: Array
+    node: Array
+    weight: Array
+    granted: Array
+
+
+class Columns(NamedTuple):
+    """Node i's columns are `start[i]:start[i + 1]`; `weight` is the LP solution."""
+
+    start: Array
+    mask: Array
+    cost: Array
+    weight: Array
+
+    def where(self, keep: Array) -> "Columns":
+        kept = np.flatnonzero(keep)
+        return Columns(np.searchsorted(kept, self.start), *(part[kept] for part in self[1:]))
+
+
+def covering_columns(problem: Problem) -> tuple[Slots, Columns]:
+    """As many slots as are affordable. Granting the other arcs for free keeps every bound valid."""
+    degrees = np.diff(problem.graph.in_start)
+    most = min(_MOST_SLOTS, int(degrees.max()))
+    while most > 1 and (2.0 ** degrees.clip(0, most)).sum() > _MOST_SUBSETS:
+        most -= 1
+    room = _MOST_COLUMNS + 3 * problem.nodes
+    masks, costs = np.empty(room, np.int32), np.empty(room)
+    while True:
+        slots = _slots(problem, most)
+        columns = Columns(np.zeros(problem.nodes + 1, np.int64), masks, costs, costs)
+        scratch = np.zeros((_MOST_SLOTS + 2, 4), np.int64)
+        done = _enumerate(problem.prices, slots, problem.target < problem.nodes, columns, scratch)
+        if done == problem.nodes:
+            count = columns.start[-1]
+            return slots, Columns(
+                columns.start, masks[:count].copy(), costs[:count].copy(), np.zeros(count)
+            )
+        most = max(1, most - 1 - int(np.log2(problem.nodes / (done + 1))))
+
+
+def _slots(problem: Problem, most: int) -> Slots:
+    graph = problem.graph
+    heads = owners(graph.in_start)
+    order = np.lexsort((-graph.in_weight, heads))
+    weights = graph.in_weight[order]
+    has_slot = np.arange(len(heads)) - graph.in_start[heads] < most
+    return Slots(
+        start=np.searchsorted(np.flatnonzero(has_slot), graph.in_start),
+        node=graph.in_node[order][has_slot],
+        weight=weights[has_slot],
+        granted=per_node(np.add, graph.in_start, weights * ~has_slot),
+    )
+
+
+@hot_kernel
+def _enumerate(
+    prices: Prices, slots: Slots, may_stay_out: bool, found: Columns, stack: Array
+) -> int:
+    """Fill in the columns, and return for how many nodes there was room.
+
+    Arcs are added heaviest first, so a set is minimal just if its last arc lowered the price.
+    """
+    end = 0
+    for node in range(len(slots.granted)):
+        first, degree = slots.start[node], slots.start[node + 1] - slots.start[node]
+        mask, influence, slot, depth, before = 0, slots.granted[node], 0, 0, NEVER
+        while True:
+            cost = price(prices, node, influence)
+            if end + 2 > len(found.mask):
+                return node
+            if cost < before:
+                found.mask[end], found.cost[end] = mask, cost
+                end += 1
+            if cost == 0:
+                slot = degree
+            while slot == degree and depth > 0:
+                depth -= 1
+                mask, influence = stack[depth, 0], stack[depth, 1]
+                slot, cost = stack[depth, 2], stack[depth, 3]
+            if slot == degree:
+                break
+            stack[depth, 0], stack[depth, 1] = mask, influence
+            stack[depth, 2], stack[depth, 3] = slot + 1, cost
+            mask, influence = mask | 1 << slot, influence + slots.weight[first + slot]
+            slot, depth, before = slot + 1, depth + 1, cost
+        if may_stay_out:
+            found.mask[end], found.cost[end] = STAYS_OUT, 0
+            end += 1
+        found.start[node + 1] = end
+    return len(slots.granted)
