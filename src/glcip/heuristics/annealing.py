@@ -16,6 +16,7 @@ from glcip.model.jit import hot_kernel, subroutine
 from glcip.model.numbers import Array
 from glcip.model.prices import Prices, price
 from glcip.model.problem import Problem
+from glcip.model.sorting import sort_by_key
 
 _OUTSIDE = math.inf
 # A node of higher degree is moved proportionally less often, so that hubs cost no more than others.
@@ -161,17 +162,7 @@ def _weigh_gaps(
     for arc in range(neighbours.start[node], neighbours.start[node + 1]):
         order.arcs[count], order.keys[count] = arc, order.position[neighbours.node[arc]]
         count += order.keys[count] != _OUTSIDE
-    stride = 1
-    while stride * 9 < count:
-        stride = 3 * stride + 1
-    while stride:  # Shell sort
-        for at in range(stride, count):
-            arc, key = order.arcs[at], order.keys[at]
-            while at >= stride and order.keys[at - stride] > key:
-                order.arcs[at], order.keys[at] = order.arcs[at - stride], order.keys[at - stride]
-                at -= stride
-            order.arcs[at], order.keys[at] = arc, key
-        stride //= 3
+    sort_by_key(order.keys, order.arcs, count)
     received, forgone = 0, 0.0
     order.gaps[0] = energy_of(prices, energy, node, received)
     for at in range(count):

@@ -42,7 +42,8 @@ class Deepening:
         self._totals = _possible_totals(run)
         self._stride = max(1, run.problem.cheapest_payment // 2)
         self._passes: dict[int, _Pass] = {}
-        self._newest = _Pass(-1)
+        self._newest = _Pass(run.bound - 1)
+        self.bound = run.bound
         # The budget and work of each finished pass.
         self.finished: list[tuple[int, int]] = []
         self._lock = threading.Lock()
@@ -50,7 +51,7 @@ class Deepening:
     def take(self) -> Task | None:
         """The next task, or None while the last possible pass is being finished by others."""
         with self._lock:
-            while not self._newest.waiting or self._newest.budget < self._run.bound:
+            while not self._newest.waiting:
                 if self._run.is_settled() or self._newest.budget >= self._run.ceiling - 1:
                     return None
                 self._open_pass()
@@ -78,10 +79,11 @@ class Deepening:
         elif self.finished and its_pass.work > 6 * self.finished[-1][1]:
             self._stride = max(1, self._stride * 2 // 3)
         self.finished.append((its_pass.budget, its_pass.work))
-        self._run.prove(self._total_above(its_pass.budget))
+        self.bound = max(self.bound, self._total_above(its_pass.budget))
+        self._run.prove(self.bound)
 
     def _next_budget(self) -> int:
-        least = max(self._total_above(self._newest.budget), self._run.bound)
+        least = self._total_above(self._newest.budget)
         budget = self._total_above(max(least, self._newest.budget + self._stride)) - 1
         last = self._run.ceiling - 1
         return last if budget + self._stride // 2 >= last else budget

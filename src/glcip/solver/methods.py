@@ -34,9 +34,9 @@ def from_first_plan(engines: Callable[[Run], None]) -> Callable[[Run], None]:
 
 
 METHODS = {
-    "auto": Method(from_first_plan(portfolio.auto)),
-    "heuristic": Method(from_first_plan(portfolio.heuristic)),
-    "search": Method(from_first_plan(portfolio.search)),
+    "auto": Method(portfolio.auto),
+    "heuristic": Method(portfolio.heuristic),
+    "search": Method(portfolio.search),
 }
 
 

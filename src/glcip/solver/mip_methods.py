@@ -11,7 +11,7 @@ from glcip.io.files import require_writable
 from glcip.mip.options import MipOptions
 from glcip.model.problem import Problem
 from glcip.model.run import Limits, Run
-from glcip.solver.portfolio import Engine, take_turns
+from glcip.solver.turns import Engine, take_turns
 from glcip.solver.warm_up import toy_run, warm_up_engines
 
 if TYPE_CHECKING:

@@ -1,71 +1,96 @@
-"""Engines taking turns by work done, not by the clock, so that one thread is repeatable."""
+"""Which engines each method runs, and how they share the time."""
 
 from collections.abc import Callable, Iterator
-from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass
 
+from glcip.covering.tree import Tree
 from glcip.heuristics.improvers import annealing, repairing
 from glcip.model.run import Run
 from glcip.search.deepening import Deepening
 from glcip.search.searcher import searching
+from glcip.solver.parts import solve_in_parts
+from glcip.solver.turns import Engine
 
-# What a turn costs in Python, whatever the kernel does.
-_TURN_WORK = 20_000
-
-
-@dataclass
-class Engine:
-    """Slices of work, and the share of time that they deserve at the moment."""
-
-    slices: Iterator[int]
-    share: Callable[[], float] = lambda: 1.0
-    used: float = 0.0
-
-
-def take_turns(run: Run, engines: list[Engine]) -> None:
-    while engines and not run.is_over():
-        engine = min(engines, key=lambda engine: engine.used)
-        work = next(engine.slices, None)
-        if work is None:
-            engines.remove(engine)
-        else:
-            run.limits.charge(work + _TURN_WORK)
-            engine.used += (work + _TURN_WORK) / engine.share()
-
-
-def on_threads(run: Run, engines_of: Callable[[int], list[Engine]]) -> None:
-    """Give each thread its engines. An error in one stops them all."""
-
-    def work(thread: int) -> None:
-        try:
-            take_turns(run, engines_of(thread))
-        except BaseException:
-            run.limits.stop()
-            raise
-
-    with ThreadPoolExecutor(run.threads) as pool:
-        others = [pool.submit(work, thread) for thread in range(1, run.threads)]
-        work(0)
-        for other in others:
-            other.result()
+# Beyond these sizes an engine's steps are too slow for it to prove anything.
+_SEARCH_ARCS = 50_000
+_COVERING_ARCS = 2_000_000
+# Most cases are proved before the branch-and-cut would have been set up.
+_HEAD_START = 20_000_000
 
 
 def heuristic(run: Run) -> None:
-    on_threads(run, lambda thread: [Engine(repairing(run, thread)), Engine(annealing(run, thread))])
+    solve_in_parts(run, lambda part: lambda thread: _improvers(part, thread))
 
 
 def search(run: Run) -> None:
-    deepening = Deepening(run, run.threads)
-    on_threads(run, lambda _: [Engine(searching(run, deepening))])
+    def team(part: Run) -> Callable[[int], list[Engine]]:
+        deepening = Deepening(part, part.threads)
+        return lambda _: [Engine(searching(part, deepening))]
+
+    solve_in_parts(run, team)
 
 
 def auto(run: Run) -> None:
-    deepening = Deepening(run, run.threads)
-    on_threads(
-        run,
-        lambda thread: [
-            Engine(searching(run, deepening), lambda: 4.0),
-            Engine(repairing(run, thread)),
-            Engine(annealing(run, thread)),
-        ],
-    )
+    solve_in_parts(run, lambda part: _Provers(part).engines)
+
+
+def _improvers(run: Run, thread: int) -> list[Engine]:
+    return [_Improver(run, improve(run, thread)).engine for improve in (repairing, annealing)]
+
+
+class _Improver:
+    """A heuristic, whose share shrinks the longer ago it last found a better plan."""
+
+    def __init__(self, run: Run, slices: Iterator[int]) -> None:
+        self._run, self._work, self._fruitful_work = run, 0, 0
+        self.engine = Engine(self._watch(slices), self._share)
+
+    def _watch(self, slices: Iterator[int]) -> Iterator[int]:
+        before = self._run.cost
+        for work in slices:
+            self._work += work
+            if self._run.cost < before:
+                self._fruitful_work = self._work
+            yield work
+            before = self._run.cost
+
+    def _share(self) -> float:
+        problem = self._run.problem
+        warming_up = 200_000 * problem.instance.arcs
+        freshness = min(1.0, (3 * self._fruitful_work + warming_up) / max(self._work, 1))
+        return max(0.4, freshness) * max(0.25, problem.nodes / 500)
+
+
+class _Provers:
+    """The search and the branch-and-cut. The one nearer to a proof gets most of the time."""
+
+    def __init__(self, run: Run) -> None:
+        arcs = run.problem.instance.arcs
+        self._run = run
+        self._deepening = Deepening(run, run.threads) if arcs <= _SEARCH_ARCS else None
+        self._tree = Tree(run) if arcs <= _COVERING_ARCS else None
+
+    def engines(self, thread: int) -> list[Engine]:
+        engines = _improvers(self._run, thread)
+        if self._deepening:
+            engines.insert(0, Engine(searching(self._run, self._deepening), self._search_share))
+        if self._tree and thread == 0:
+            engines.append(Engine(self._after_head_start(self._tree), self._tree_share))
+        return engines
+
+    def _after_head_start(self, tree: Tree) -> Iterator[int]:
+        yield _HEAD_START
+        yield from tree.rounds()
+
+    def _search_share(self) -> float:
+        assert self._deepening is not None
+        return self._share(self._deepening.bound)
+
+    def _tree_share(self) -> float:
+        assert self._tree is not None
+        share = self._share(self._tree.bound)
+        return max(share, 0.3) if self._tree.is_at_root else share
+
+    def _share(self, bound: float) -> float:
+        run = self._run
+        nearness = (run.ceiling - run.bound + 1) / max(run.ceiling - bound + 1, 1)
+        return max(0.02, min(nearness, 1.0) ** 4)

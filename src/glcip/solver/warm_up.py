@@ -8,12 +8,15 @@ from contextlib import contextmanager
 import numpy as np
 from numba.core import event
 
+from glcip.covering.tree import Tree
 from glcip.heuristics.construction import by_out_influence
 from glcip.heuristics.improvers import annealing, repairing
+from glcip.model.cascade import cascade
 from glcip.model.graph import build_graph
 from glcip.model.instance import Instance, same_menu
 from glcip.model.problem import Problem
 from glcip.model.run import Run
+from glcip.reduction.presolve import reduce
 from glcip.search.deepening import Deepening
 from glcip.search.searcher import searching
 from glcip.search.sparse import SparseExplorer, root
@@ -21,20 +24,32 @@ from glcip.search.sparse import SparseExplorer, root
 
 def toy_run() -> Run:
     """A run on a two-way ring of five nodes, with a first plan."""
-    ring = np.arange(5)
-    graph = build_graph(5, [*ring, *np.roll(ring, 1)], [*np.roll(ring, 1), *ring], [1] * 10)
-    menus = same_menu(5, [1, 2], [2, 3])
-    run = Run(Problem.of(Instance(tuple(ring), graph, np.full(5, 2), menus, ring < 0), 1, 5))
+    run = Run(_toy_problem(5, 5))
     run.offer(by_out_influence(run.problem))
     return run
 
 
+def _toy_problem(nodes: int, links: int) -> Problem:
+    ones = np.arange(links)
+    others = (ones + 1) % nodes
+    graph = build_graph(nodes, [*ones, *others], [*others, *ones], [1] * 2 * links)
+    menus, none = same_menu(nodes, [1, 2], [2, 3]), np.zeros(nodes, bool)
+    return Problem.of(
+        Instance(tuple(range(nodes)), graph, np.full(nodes, 2), menus, none), 1, nodes
+    )
+
+
 @functools.cache
 def warm_up_engines() -> None:
+    """Call every kernel once, on a toy."""
     run = toy_run()
-    for engine in (repairing(run, 0), annealing(run, 0), searching(run, Deepening(run))):
-        list(itertools.islice(engine, 1))
     list(SparseExplorer(run.problem).children(root(run.problem), run.cost))
+    for engine in (repairing(run, 0), annealing(run, 0), searching(run, Deepening(run))):
+        next(engine, None)
+    list(itertools.islice(Tree(toy_run()).rounds(), 3))
+    path = _toy_problem(12, 11)
+    reduce(path, np.arange(path.nodes), lambda: False)
+    cascade(path.instance, 1, np.zeros(path.nodes, np.int64))
 
 
 @contextmanager

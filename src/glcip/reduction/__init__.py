@@ -1,0 +1,1 @@
+"""Exact reductions for the case that every reachable node must be activated."""

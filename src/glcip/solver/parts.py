@@ -1,0 +1,100 @@
+"""Solving what the reductions leave, part by part, as one run."""
+
+import threading
+from collections.abc import Callable, Iterator
+from functools import partial
+
+import numpy as np
+
+from glcip.heuristics.construction import by_out_influence
+from glcip.model.numbers import Array
+from glcip.model.plan import order_within
+from glcip.model.run import Run
+from glcip.reduction.presolve import Part, Reduction, reduce
+from glcip.solver.turns import Engine, interleaved, on_threads
+
+# Given a run, what each of its threads is to do.
+Team = Callable[[Run], Callable[[int], list[Engine]]]
+
+
+def solve_in_parts(run: Run, team: Team) -> None:
+    """Make a first plan, reduce the problem if all of it must activate, and set teams to work."""
+    reachable = by_out_influence(run.problem)
+    run.offer(reachable)
+    if run.is_over():
+        return
+    if run.problem.target < len(reachable):
+        on_threads(run, team(run))
+    elif reduction := reduce(run.problem, reachable, run.is_over):
+        assembly = _Assembly(run, reduction, team)
+        on_threads(run, lambda thread: [Engine(assembly.slices(thread))])
+        assembly.gather()
+
+
+class _Assembly:
+    """Adds the parts' plans and bounds up for the whole."""
+
+    def __init__(self, run: Run, reduction: Reduction, team: Team) -> None:
+        self._run, self._team = run, team
+        self._payments, self._parts = reduction
+        self._settled_cost = int(self._payments.sum())
+        run.prove(self._settled_cost)
+        self._rank = np.full(run.problem.nodes, run.problem.nodes)
+        self._rank[run.order()] = np.arange(len(run.order()))
+        self._nodes = sum(len(part.origin) for part in self._parts)
+        self._runs = [self._run_of(part) for part in self._parts]
+        self._teams: dict[int, Callable[[int], list[Engine]]] = {}
+        self._lock = threading.Lock()
+        self.gather()
+
+    def _run_of(self, part: Part) -> Run:
+        whole = self._run
+        is_shared = 4 * whole.threads * len(part.origin) >= self._nodes
+        run = Run(
+            part.problem,
+            whole.limits,
+            seed=whole.seed,
+            threads=whole.threads if is_shared else 1,
+            cutoff=whole.ceiling - self._settled_cost,
+        )
+        run.offer(by_out_influence(part.problem))
+        run.offer(np.argsort(self._rank[part.origin]))
+        return run
+
+    def slices(self, thread: int) -> Iterator[int]:
+        """Large parts are worked on by every thread, and each small one by a single thread."""
+        engines = [
+            Engine(
+                self._part_slices(place, thread % run.threads),
+                partial(len, self._parts[place].origin),
+            )
+            for place, run in enumerate(self._runs)
+            if run.threads > 1 or place % self._run.threads == thread
+        ]
+        problem, since = self._run.problem, 0
+        for work in interleaved(self._run, engines):
+            since += work
+            if since > 30 * (problem.nodes + problem.instance.arcs) + 2000 * len(self._runs):
+                since = 0
+                self.gather()
+            yield work
+
+    def _part_slices(self, place: int, thread: int) -> Iterator[int]:
+        run = self._runs[place]
+        with self._lock:
+            if place not in self._teams:
+                self._teams[place] = self._team(run)
+        yield from interleaved(run, self._teams[place](thread))
+
+    def gather(self) -> None:
+        whole, runs = self._run, self._runs
+        if self._settled_cost + sum(run.cost for run in runs) < whole.cost:
+            whole.offer(order_within(whole.problem, self._all_payments()))
+        whole.prove(self._settled_cost + sum(run.bound for run in runs))
+
+    def _all_payments(self) -> Array:
+        payments = self._payments.copy()
+        for part, run in zip(self._parts, self._runs, strict=True):
+            assert run.plan is not None
+            payments[part.origin] += run.plan.costs
+        return payments
