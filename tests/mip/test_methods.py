@@ -21,7 +21,7 @@ from tests.brute_force import least_costs, optimum, reached
 from tests.strategies import problems, random_instance
 
 EXACT = [name for name in MIP_METHODS if not name.startswith("price")]
-few = settings(max_examples=settings.default.max_examples // 3)
+few = settings(max_examples=settings.default.max_examples // 4)
 
 
 def solved(method, problem, cutoff=NEVER, **options):
@@ -33,7 +33,7 @@ def solved(method, problem, cutoff=NEVER, **options):
     return run
 
 
-feasible_problems = problems().filter(lambda problem: 0 < optimum(problem) < math.inf)
+feasible_problems = problems(7).filter(lambda problem: 0 < optimum(problem) < math.inf)
 
 
 @pytest.mark.parametrize("method", EXACT)

@@ -28,7 +28,13 @@ _SETTINGS = {
     "estimation/restarts/restartpolicy": "n",
     # Cuts often leave the bound where it is for many rounds before they move it.
     "separating/maxstallroundsroot": 200,
+    # SCIP's dense general cuts would take most of that time, so they wait until ours run out.
+    **{f"separating/{name}/delay": True for name in ("aggregation", "gomory", "zerohalf")},
+    # Cuts on overlapping sets look alike, and by default few of a round's would be kept.
+    "cutselection/hybrid/minorthoroot": 0.5,
 }
+# On larger models, probing delays the first bound by seconds.
+_MAX_PROBED_COLUMNS = 5000
 
 
 def prove(run: Run, steps: float) -> None:
@@ -75,6 +81,8 @@ class BranchAndCut:
     def _configure(self) -> None:
         scip, run = self.scip.model, self.run
         scip.setParams(_SETTINGS)
+        if self.model.size > _MAX_PROBED_COLUMNS:
+            scip.setParam("propagating/probing/maxprerounds", 0)
         scip.setObjIntegral()
         if run.ceiling < NEVER:
             scip.setObjlimit(-(-run.ceiling // run.problem.cost_step) - 0.5)

@@ -10,6 +10,8 @@ from glcip.model.jit import hot_kernel, subroutine
 from glcip.model.numbers import Array
 
 _GAIN = 1e-6
+# A sweep ends after this many moves without a better set.
+_PATIENCE = 100
 # Among equal moves, take the node with the most arcs to those moved before it.
 _TIE_BREAK = 1e-9
 
@@ -66,7 +68,8 @@ def _search(graph: Graph, shares: Shares, state: _State, goal: tuple[int, int, i
                     state.change[node] = _change(graph, shares, state, node)
                 if state.change[node] - state.ties[node] < least:
                     chosen, least = node, state.change[node] - state.ties[node]
-            if chosen < 0 or (sweeping and best < _GAIN):
+            is_futile = best < _GAIN or (best < np.inf and moves - best_moves > _PATIENCE)
+            if chosen < 0 or (sweeping and is_futile):
                 break
             total += state.change[chosen]
             size += -1 if inside[chosen] else 1
