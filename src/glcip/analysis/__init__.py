@@ -1,0 +1,1 @@
+"""Explaining and testing plans: cascades, curves, noise, plots and the report."""

@@ -1,0 +1,138 @@
+import csv
+import itertools
+import json
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from glcip.cli.common_options import Alpha, AsJson, Gamma, Seed
+from glcip.cli.input_options import InputOptions
+from glcip.cli.progress import announcing_compilation
+from glcip.cli.robust_options import Noise, Samples
+from glcip.cli.saved_plans import prepare_output, read_with_result
+from glcip.cli.tables import print_table
+from glcip.cli.terminal import count, number
+from glcip.errors import InputError
+
+if TYPE_CHECKING:
+    from glcip.analysis.simulation import Activation, Simulation
+
+_ROWS_SHOWN = 40
+
+
+def command(
+    source: InputOptions,
+    result_file: Annotated[
+        Path | None,
+        typer.Argument(metavar="[RESULT]", help="A saved result (.json) or plan (.csv)."),
+    ] = None,
+    seeds: Annotated[
+        list[str] | None, typer.Option(help="Nodes that start active, as Ann,Bo; may be repeated.")
+    ] = None,
+    why: Annotated[
+        list[str] | None,
+        typer.Option(metavar="NODE", help="Explain this node's activation; may be repeated."),
+    ] = None,
+    alpha: Alpha = None,
+    gamma: Gamma = None,
+    noise: Noise = None,
+    samples: Samples = 1000,
+    seed: Seed = 0,
+    output: Annotated[
+        Path | None, typer.Option("--output", "-o", help="Save the cascade: .csv or .graphml.")
+    ] = None,
+    plot: Annotated[
+        Path | None, typer.Option(help="Plot the rounds, or with --noise the spread of reach.")
+    ] = None,
+    as_json: AsJson = False,
+) -> None:
+    """Run the cascade of a plan or a list of seeds, explain it, and test it under noise."""
+    from glcip.analysis import plots
+    from glcip.analysis.cascade_files import writer_for
+    from glcip.analysis.simulation import simulate
+    from glcip.analysis.stress import stress_test, stress_to_dict
+
+    if result_file is None and not seeds:
+        raise InputError("give a saved result or plan, or --seeds")
+    for path in (output, plot):
+        prepare_output(path, [*source.paths(), *filter(None, [result_file])])
+    write = writer_for(output) if output else None
+    if plot:
+        plots.require_plotting(plot)
+    with announcing_compilation():
+        instance, result = (
+            read_with_result(source, result_file, alpha, gamma)
+            if result_file
+            else (source.read(), None)
+        )
+        names = [name for typed in seeds or () for name in _names(typed, instance.index)]
+        simulation = simulate(instance, result or (), seeds=names, alpha=alpha, gamma=gamma)
+        stories = {node: simulation.why(node) for node in why or ()}
+        stress = None
+        if noise is not None:
+            stress = stress_test(simulation, noise=noise, samples=samples, seed=seed)
+    if write and output:
+        write(simulation, output)
+    if plot:
+        draw: Any = plots.plot_stress if stress else plots.plot_cascade
+        plots.save_plot(draw, stress or simulation, plot)
+    if as_json:
+        extras = {"why": stories, "stress": stress and stress_to_dict(stress)}
+        print(json.dumps(_to_dict(simulation) | extras))
+        return
+    print(
+        "\n\n".join([_headline(simulation), *stories.values(), *([str(stress)] if stress else [])])
+    )
+    if not (stories or stress):
+        _print_activations(simulation)
+
+
+def _names(typed: str, known: dict[str, int]) -> list[str]:
+    """A node's whole name, or else a list with commas and CSV quoting."""
+    if typed in known:
+        return [typed]
+    names = next(csv.reader([" ".join(typed.splitlines())], skipinitialspace=True), [])
+    return [name if name in known else name.strip() for name in names if name.strip()]
+
+
+def _headline(simulation: "Simulation") -> str:
+    active, target = simulation.active, simulation.target
+    rounds = count(max(len(simulation.per_round) - 1, 0), "round")
+    verdict = "meets" if active >= target else f"is {target - active:,} short of"
+    return (
+        f"The cascade activates {active:,} of {simulation.instance.nodes:,} nodes in {rounds}, "
+        f"which {verdict} the target of {target:,}."
+    )
+
+
+def _print_activations(simulation: "Simulation") -> None:
+    rows = [_cells(row) for row in itertools.islice(simulation.activations(), _ROWS_SHOWN)]
+    header = ("node", "round", "tipped by", "incentive", "influence", "threshold")
+    print_table(header, rows, text_columns=(0, 2))
+    if (rest := simulation.instance.nodes - len(rows)) > 0:
+        print(f" and {rest:,} more; -o cascade.csv saves them all.")
+
+
+def _cells(row: "Activation") -> list[str]:
+    incentive = "seed" if row.seed else number(row.incentive) if row.incentive else ""
+    when = "never" if row.round is None else number(row.round)
+    tipper = "" if row.tipped_by is None else str(row.tipped_by)
+    return [str(row.node), when, tipper, incentive, number(row.influence), number(row.threshold)]
+
+
+def _to_dict(simulation: "Simulation") -> dict[str, Any]:
+    rows = (
+        row._replace(
+            node=str(row.node), tipped_by=None if row.tipped_by is None else str(row.tipped_by)
+        )
+        for row in simulation.activations()
+    )
+    return {
+        "format": 1,
+        "nodes": simulation.instance.nodes,
+        "target": simulation.target,
+        "active": simulation.active,
+        "per_round": simulation.per_round,
+        "activations": [row._asdict() for row in rows],
+    }
