@@ -59,6 +59,16 @@ def test_each_line_describes_its_run_and_passes_glcip_check(cli, networks, tmp_p
         assert cli("check", networks / name, saved).code == 0
 
 
+def test_reading_options_apply_and_change_which_runs_are_finished(cli, tmp_path):
+    (tmp_path / "edges.csv").write_text("source,target\na,b\nb,c\n")
+    (tmp_path / "people.csv").write_text("id,threshold\na,2\nb,1\nc,3\n")
+    log = tmp_path / "runs.jsonl"
+    command = ("bench", tmp_path, "--nodes", tmp_path / "people.csv", "--out", log)
+    assert cli(*command, "--incentives", "any").code == 0
+    assert cli(*command, "--incentives", "seed").code == 0
+    assert [line["cost"] for line in lines_of(log)] == [4, 2]
+
+
 def test_ctrl_c_logs_no_unfinished_run_and_leaves_no_process(networks, tmp_path):
     log = tmp_path / "runs.jsonl"
     command = ("bench", networks, "-a", "0,1", "--method", "heuristic", "--out", log)

@@ -58,12 +58,16 @@ class RunOptions:
         int | None,
         typer.Option(min=1, help="Runs at a time.", show_default="1, or a cluster's threads"),
     ] = None
+    scheduler: Annotated[
+        str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask cluster.")
+    ] = None
     retry_failed: Annotated[
         bool, typer.Option("--retry-failed", help="Run again what the log holds as failed.")
     ] = False
 
     def run(self, campaign: "list[Job]") -> "list[Entry]":
         """Run what the log lacks, and return the entries of the whole campaign."""
+        from glcip.bench.cluster import run_on_cluster
         from glcip.bench.log import open_log
         from glcip.bench.runner import run_locally
         from glcip.cli.campaign_display import showing_progress
@@ -72,7 +76,10 @@ class RunOptions:
             done = {key for key, e in log.entries.items() if e.result or not self.retry_failed}
             waiting = [job for job in campaign if job.key not in done]
             print(f"{len(waiting):,} of {len(campaign):,} runs to do", file=sys.stderr)
-            finishing = run_locally(waiting, self.jobs or 1)
+            if self.scheduler is None or not waiting:
+                finishing = run_locally(waiting, self.jobs or 1)
+            else:
+                finishing = run_on_cluster(waiting, self.scheduler, self.jobs)
             progress = showing_progress(len(campaign) - len(waiting), len(campaign))
             try:
                 with closing(finishing), progress as advance:
@@ -90,7 +97,7 @@ def command(
     running: RunOptions,
     reading: ReadingOptions,
     paths: Annotated[
-        list[Path] | None, typer.Argument(metavar="PATH...", help="Networks, or folders of them.")
+        list[Path] | None, typer.Argument(metavar="PATH", help="Networks, or folders of them.")
     ] = None,
     from_log: Annotated[
         Path | None, typer.Option(help="Run nothing, and summarise all of this log.")
@@ -135,9 +142,11 @@ def _campaign(paths: list[Path], settings: GridOptions, reading: Any, out: Path)
     from glcip.bench.jobs import jobs_for, network_files
 
     grid = settings.grid()
-    prepare_output(out, paths)
-    # The log may lie in the folder of networks.
-    files = [file for file in network_files(paths) if file.resolve() != out.resolve()]
+    tables = [reading.nodes] if reading.nodes else []
+    prepare_output(out, [*paths, *tables])
+    # These may lie in the folder of networks.
+    others = {path.resolve() for path in (out, *tables)}
+    files = [file for file in network_files(paths) if file.resolve() not in others]
     return jobs_for(files, lambda file: InputOptions(file, **vars(reading)).read(), grid)
 
 

@@ -1,0 +1,98 @@
+"""A Dask worker's part in a distributed search."""
+
+import pickle
+import threading
+import time
+from typing import NamedTuple
+
+from glcip.model.run import Run
+from glcip.search.deepening import Task
+from glcip.search.searcher import explorer_for, exploring
+from glcip.solver.scheduler import abandonment, require_version
+
+EXCHANGE_SECONDS = 0.1
+# How long to wait for a variable, which is gone once its search has ended.
+_PATIENCE_SECONDS = 0.1
+
+# Each thread keeps its run and explorer from one batch of a search to the next.
+_kept = threading.local()
+
+
+class Batch(NamedTuple):
+    """Subtrees for one worker. Arrays travel pickled, since Dask would make them read-only."""
+
+    version: str
+    search: str
+    problem: bytes
+    tasks: bytes
+    ceiling: int
+    bound: int
+
+
+class Report(NamedTuple):
+    # For each task the work that exhausted it, or None if the bound overtook it.
+    works: list[int | None]
+    # Plans from this cost up were not looked for.
+    ceiling: int
+    # The plan that lowered the ceiling, if it was found here.
+    order: list[int] | None
+
+
+def variable_names(search: str) -> tuple[str, str]:
+    """The Dask variables for the client's ceiling and bound, and for a worker's better plan."""
+    return f"{search}-standing", f"{search}-found"
+
+
+def explore_batch(batch: Batch) -> Report:
+    require_version(batch.version)
+    if getattr(_kept, "search", None) != batch.search:
+        _kept.run = Run(pickle.loads(batch.problem))
+        _kept.explorer = explorer_for(_kept.run)
+        _kept.search = batch.search
+    run = _kept.run
+    _adopt(run, batch.ceiling, batch.bound)
+    link = _Link(run, batch.search)
+    works = [_exhaust(run, task, link) for task in pickle.loads(batch.tasks)]
+    return Report(works, run.ceiling, run.order().tolist() if run.cost < run.cutoff else None)
+
+
+def _exhaust(run: Run, task: Task, link: "_Link") -> int | None:
+    slices = exploring(run, _kept.explorer, task)
+    while True:
+        try:
+            next(slices)
+        except StopIteration as end:
+            return end.value
+        link.exchange_if_due()
+
+
+def _adopt(run: Run, ceiling: int, bound: int) -> None:
+    run.cutoff = min(run.cutoff, ceiling)
+    run.prove(bound)
+
+
+class _Link:
+    """Shares the incumbent while a batch runs. No proof depends on what gets through."""
+
+    def __init__(self, run: Run, search: str) -> None:
+        self._run, self._names = run, variable_names(search)
+        self._abandoned = abandonment()
+        self._due = time.monotonic() + EXCHANGE_SECONDS
+
+    def exchange_if_due(self) -> None:
+        from distributed import Reschedule, Variable, get_client
+
+        if self._abandoned():
+            raise Reschedule
+        if time.monotonic() < self._due:
+            return
+        run = self._run
+        standing, found = (Variable(name, get_client()) for name in self._names)
+        try:
+            _adopt(run, *standing.get(timeout=_PATIENCE_SECONDS))
+            # Another worker may overwrite it, so it is sent until the client has as good a plan.
+            if run.cost < run.cutoff:
+                found.set([run.cost, run.order().tolist()])
+        except OSError:
+            pass
+        self._due = time.monotonic() + EXCHANGE_SECONDS
