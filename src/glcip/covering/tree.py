@@ -10,6 +10,7 @@ import numpy as np
 
 from glcip.covering.branching import PseudoCosts, any_split, fractional_splits, heaviest_levels
 from glcip.covering.columns import covering_columns
+from glcip.covering.rounding import rounded_order
 from glcip.covering.rows import coverage_row
 from glcip.covering.separation import Effort, Separator
 from glcip.covering.subproblem import Subproblem
@@ -117,6 +118,8 @@ class Tree:
             yield work
 
     def _branch(self, parent: Subproblem) -> Iterator[int]:
+        if not self._run.hints:
+            self._run.hints.append(rounded_order(self._run.problem, parent.columns, self._random))
         split = max(fractional_splits(parent.columns), key=self._pseudo_costs.score, default=None)
         if split is None:
             payments = heaviest_levels(parent.columns).clip(0).astype(np.int64)

@@ -1,44 +1,119 @@
-"""The heuristics as engines: generators that yield the work of each slice."""
+"""The heuristics as one engine: a generator that yields the work of each slice."""
 
 import itertools
 from collections.abc import Iterator
 
+import numpy as np
+
 from glcip.heuristics.annealing import Annealer, neighbours_of
+from glcip.heuristics.construction import by_out_influence, by_yield
+from glcip.heuristics.population import Population
 from glcip.heuristics.random_numbers import generator
 from glcip.heuristics.repair import Moves, Repairer
 from glcip.heuristics.smoothing import smoothed, typical_payment
+from glcip.model.numbers import Array
+from glcip.model.plan import settle
 from glcip.model.run import SLICE, Run
 
-
-def repairing(run: Run, stream: int) -> Iterator[int]:
-    """Reverse greedy, then remove-and-repair."""
-    problem = run.problem
-    repairer = Repairer(problem, generator(run.seed, 2 * stream))
-    repairer.adopt(run.order())
-    moves = Moves(problem.target, 0.0, 0.0, 8, 2_000_000, SLICE, 0)
-    waiting = repairer.payees()
-    while len(waiting):
-        work, done = repairer.improve(moves, waiting)
-        waiting = waiting[done:]
-        yield work
-    run.offer(repairer.order())
-    moves = moves._replace(temperature=0.2 * typical_payment(problem), pairs=0.3)
-    while True:
-        yield repairer.improve(moves._replace(record=run.cost))[0] + 1
-        if repairer.cost < run.cost:
-            run.offer(repairer.order())
+# Up to this size there is time for many short coolings; beyond it, one plan is worked on.
+_BREEDING_NODES = 300
+_LONGEST_MOVE = 30_000_000
 
 
-def annealing(run: Run, stream: int) -> Iterator[int]:
-    """Ever longer coolings, each from the best plan."""
-    problem = run.problem
-    random = generator(run.seed, 2 * stream + 1)
-    annealer = Annealer(problem, neighbours_of(problem.graph), smoothed(problem, 0.3), random)
-    unit = typical_payment(problem)
-    for cooling in itertools.count():
-        annealer.adopt(run.order())
-        slices = 2 << min(cooling, 8)
-        for at in range(slices):
-            yield annealer.anneal(unit * 0.45 * (0.08 / 0.45) ** (at / (slices - 1)), SLICE)
-            if annealer.best_cost < run.cost:
-                run.offer(annealer.best_order())
+def improving(run: Run, stream: int) -> Iterator[int]:
+    """Improve the run's plan for ever. Each stream makes different random choices."""
+    improver = _Improver(run, stream)
+    yield from improver.construct()
+    yield from improver.breed() if run.problem.nodes <= _BREEDING_NODES else improver.refine()
+
+
+class _Improver:
+    def __init__(self, run: Run, stream: int) -> None:
+        self._run, self._problem, self._stream = run, run.problem, stream
+        self._random = np.random.default_rng([run.seed, stream])
+        self._repairer = Repairer(run.problem, generator(run.seed, 2 * stream))
+        self._unit = typical_payment(run.problem)
+        self._size = run.problem.nodes + run.problem.instance.arcs
+        self._moves = Moves(run.problem.target, 0.0, 0.0, _LONGEST_MOVE, SLICE, 0)
+        self._best = np.empty(0, np.int32)
+
+    def construct(self) -> Iterator[int]:
+        """Reverse greedy from the plan at hand, and from a forward greedy one."""
+        starts = [self._run.order, lambda: by_yield(self._problem)]
+        for start in starts if self._run.threads == 1 else [starts[self._stream % 2]]:
+            yield from self._lower(start())
+
+    def refine(self) -> Iterator[int]:
+        """Ever longer coolings, each from the best plan."""
+        for cooling in itertools.count():
+            self._repairer.adopt(self._run.order())
+            work = 10_000 * self._size << min(cooling, 6)
+            yield from self._repair(0.2, 0.06, work, pairs=0.1)
+
+    def breed(self) -> Iterator[int]:
+        """Short coolings of both kinds, from fresh starts, the LP's hints and crosses of plans."""
+        problem, random = self._problem, self._random
+        energy, stream = smoothed(problem, 0.25), generator(self._run.seed, 2 * self._stream + 1)
+        annealer = Annealer(problem, neighbours_of(problem.graph), energy, stream)
+        population, anyone = Population(problem, random), by_out_influence(problem)
+        for episode in itertools.count():
+            work = min(1 + episode, 3) * (2 * self._size + 1000) * 500
+            if self._run.hints and episode % 2:
+                start, heat = self._run.hints.pop(), 0.15
+            elif len(population) < 4 or random.random() < 0.2:
+                start, heat = random.permutation(problem.nodes), 0.6
+            else:
+                start, heat = population.offspring(), random.uniform(0.1, 0.3)
+            order = settle(problem, np.concatenate((start, anyone))).order
+            if random.random() < 0.6:
+                annealer.adopt(order)
+                for temperature in np.geomspace(heat, 0.1, 3 + work // SLICE):
+                    yield annealer.anneal(self._unit * temperature, min(work // 3, SLICE))
+                order = settle(problem, np.concatenate((annealer.best_order(), anyone))).order
+            self._repairer.adopt(order)
+            yield from self._repair(1.5 * heat, 0.15, work, pairs=0.35)
+            population.add(settle(problem, self._best))
+
+    def _lower(self, order: Array) -> Iterator[int]:
+        """Reverse greedy. Tests that prove long wait for a later sweep, with more patience."""
+        repairer = self._repairer
+        repairer.adopt(order)
+        self._run.offer(order)
+        for patience in (5_000, 50_000, 500_000, 5_000_000):
+            waiting, since = repairer.payees(), 0
+            while len(waiting):
+                work, done = repairer.improve(self._moves._replace(move_work=patience), waiting)
+                waiting, since = waiting[done:], since + work
+                if repairer.cost < self._run.cost and (
+                    since > 200 * self._size or not len(waiting)
+                ):
+                    self._run.offer(repairer.order())
+                    since = 0
+                yield work
+            if patience > 20 * self._size or patience * len(repairer.payees()) > 3e9:
+                return
+
+    def _repair(self, hottest: float, coldest: float, work: int, pairs: float) -> Iterator[int]:
+        """One cooling of remove-and-repair; leaves the best order that it met in `_best`."""
+        repairer, run = self._repairer, self._run
+        self._best, record = repairer.order(), repairer.cost
+        run.offer(self._best)
+        done = noted = 0
+        while done < work:
+            temperature = self._unit * hottest * (coldest / hottest) ** (done / work)
+            # Noting an order takes as long as a cascade, so on large networks it is done rarely.
+            is_watching = done - noted > 100 * self._size or run.problem.nodes <= _BREEDING_NODES
+            moves = self._moves._replace(
+                temperature=temperature,
+                pairs=pairs,
+                move_work=_LONGEST_MOVE,
+                work=min(SLICE, work // 8),
+                record=record if is_watching else 0,
+            )
+            slice_work = repairer.improve(moves)[0] + 1000
+            done += slice_work
+            if repairer.cost < record and (is_watching or done >= work):
+                self._best, record, noted = repairer.order(), repairer.cost, done
+                if record < run.cost:
+                    run.offer(self._best)
+            yield slice_work

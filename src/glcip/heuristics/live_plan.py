@@ -17,8 +17,8 @@ from glcip.model.prices import Prices, price
 INACTIVE = NEVER
 # Columns of `LivePlan.nodes`. A node activates at support NEED, for the payment PAID.
 RANK, SUPPORT, NEED, PAID = range(4)
-ACTIVE, COST, NEXT_RANK, JOURNALLED, LOST, PAYEES, WORK = range(7)
-WORK_PER_ARC = 4
+ACTIVE, COST, NEXT_RANK, JOURNALLED, LOST, PAYEES, WORK, USUAL_WORK = range(8)
+WORK_PER_ARC = 8
 
 
 class LivePlan(NamedTuple):
@@ -34,11 +34,13 @@ class LivePlan(NamedTuple):
     # The paid nodes as of the last commit, and each one's place among them.
     payees: Array
     payee_place: Array
+    # The work of the last move that started from each node.
+    move_work: Array
 
 
 def empty_plan(nodes: int) -> LivePlan:
     return LivePlan(
-        registers=np.zeros(7, np.int64),
+        registers=np.zeros(8, np.int64),
         nodes=np.zeros((nodes, 4), np.int64),
         journal=np.zeros(nodes, np.int32),
         journal_rows=np.zeros((nodes, 4), np.int64),
@@ -47,6 +49,7 @@ def empty_plan(nodes: int) -> LivePlan:
         queue=np.zeros(nodes, np.int32),
         payees=np.zeros(nodes, np.int32),
         payee_place=np.zeros(nodes, np.int32),
+        move_work=np.zeros(nodes, np.int64),
     )
 
 

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from glcip.heuristics.construction import out_influence
 from glcip.heuristics.live_plan import (
     ACTIVE,
     COST,
@@ -16,6 +17,7 @@ from glcip.heuristics.live_plan import (
     PAYEES,
     RANK,
     SUPPORT,
+    USUAL_WORK,
     WORK,
     LivePlan,
     activate,
@@ -31,13 +33,14 @@ from glcip.heuristics.live_plan import (
     touch,
 )
 from glcip.heuristics.random_numbers import below, uniform
-from glcip.model.graph import Graph, per_node
+from glcip.model.graph import Graph
 from glcip.model.jit import hot_kernel, subroutine
 from glcip.model.numbers import NEVER, Array
 from glcip.model.prices import Prices, price
 from glcip.model.problem import Problem
 
 _WORK_PER_MOVE = 150
+_LEAST_TRIALS = 10
 
 
 class Moves(NamedTuple):
@@ -46,9 +49,8 @@ class Moves(NamedTuple):
     target: int
     # A move that costs this much more is accepted with probability 1/e.
     temperature: float
-    # The share of moves that remove a second payment, and the candidates tried for each repair.
+    # The chance that a move lowers one more payment nearby.
     pairs: float
-    trials: int
     # The work after which one move is abandoned, and after which the slice ends.
     move_work: int
     work: int
@@ -62,8 +64,7 @@ class Repairer:
     def __init__(self, problem: Problem, random: Array) -> None:
         self._problem, self._random = problem, random
         self._plan = empty_plan(problem.nodes)
-        graph = problem.graph
-        self._out_influence = per_node(np.add, graph.out_start, graph.out_weight.astype(float))
+        self._out_influence = out_influence(problem)
         self.moves_made = 0
 
     @property
@@ -134,14 +135,14 @@ def _keep_stalled(plan: LivePlan) -> int:
 
 
 @subroutine
-def _draw_candidate(plan: LivePlan, stalled: int, out_influence: Array, random: Array) -> int:
+def _draw_candidate(plan: LivePlan, stalled: int, strength: Array, random: Array) -> int:
     """Usually a node that the move lost, the more influential of two; else one never active."""
     nodes = len(plan.nodes)
     if stalled == 0 or (plan.registers[ACTIVE] + stalled < nodes and uniform(random) < 0.4):
         near = plan.journal[below(random, plan.registers[JOURNALLED])]
         return near if uniform(random) < 0.5 else below(random, nodes)
     one, other = plan.lost[below(random, stalled)], plan.lost[below(random, stalled)]
-    return one if out_influence[one] >= out_influence[other] else other
+    return one if strength[one] >= strength[other] else other
 
 
 @subroutine
@@ -151,23 +152,26 @@ def _repair(
     plan: LivePlan,
     moves: Moves,
     banned: tuple[int, int],
-    limits: tuple[int, int],
-    out_influence: Array,
+    limits: tuple[int, int, int],
+    strength: Array,
     random: Array,
 ) -> None:
     """Pay for the most activations per cost, among a few tried, until the target is met."""
     rows, registers = plan.nodes, plan.registers
-    most_cost, most_work = limits
+    most_cost, most_work, trial_work = limits
     while registers[ACTIVE] < moves.target and registers[WORK] < most_work:
         stalled = _keep_stalled(plan)
         best, best_yield = -1, 0.0
-        trials = min(moves.trials, 2 * stalled + 2)
-        # The last turn repeats the best trial, and keeps it.
-        for turn in range(trials + 1):
-            node = best if turn == trials else _draw_candidate(plan, stalled, out_influence, random)
+        enough = registers[WORK] + trial_work
+        for turn in range(2 * stalled + 3):
+            # The last turn repeats the best trial, and keeps it.
+            is_last = turn == 2 * stalled + 2 or (
+                turn >= _LEAST_TRIALS and registers[WORK] > enough
+            )
+            node = best if is_last else _draw_candidate(plan, stalled, strength, random)
             if node < 0:
                 return
-            registers[WORK] += 20
+            registers[WORK] += 30
             if rows[node, RANK] != INACTIVE:
                 continue
             cost = price(prices, node, rows[node, SUPPORT])
@@ -175,7 +179,7 @@ def _repair(
             if registers[COST] + extra > most_cost or (node == banned[0] and cost >= banned[1]):
                 continue
             gained = activate(graph, plan, node)
-            if turn == trials or registers[ACTIVE] >= moves.target:
+            if is_last or registers[ACTIVE] >= moves.target:
                 pay(prices, plan, node)
                 break
             take_back(graph, plan, gained)
@@ -204,7 +208,7 @@ def _improve(
     plan: LivePlan,
     moves: Moves,
     turns: Array,
-    out_influence: Array,
+    strength: Array,
     random: Array,
 ) -> int:
     rows, registers = plan.nodes, plan.registers
@@ -214,9 +218,14 @@ def _improve(
             return len(turns) if in_turn else made
         registers[WORK] += _WORK_PER_MOVE
         first = turns[made] if in_turn else plan.payees[below(random, registers[PAYEES])]
+        # A node whose last move was long is drawn less often, so that it cannot starve the others.
+        if not in_turn and uniform(random) ** 2 * plan.move_work[first] > registers[USUAL_WORK]:
+            registers[USUAL_WORK] += 1
+            continue
         active, cost, paid = registers[ACTIVE], registers[COST], rows[first, PAID]
         most_cost = cost + int(min(-moves.temperature * math.log(1 - uniform(random)), NEVER / 4))
-        most_work = registers[WORK] + moves.move_work
+        began = registers[WORK]
+        most_work = began + moves.move_work
         node, is_whole = first, paid > 0
         while is_whole and rows[node, RANK] != INACTIVE:
             _lower(prices, plan, node, not in_turn and uniform(random) < 0.5)
@@ -229,13 +238,17 @@ def _improve(
                 if rows[node, RANK] == INACTIVE and rows[node, SUPPORT] >= rows[node, NEED]:
                     activate(graph, plan, node)
             if not in_turn:
-                limits = (most_cost, most_work + 2 * moves.move_work)
-                _repair(graph, prices, plan, moves, (first, paid), limits, out_influence, random)
+                # Trials get about as much work as it took to get to them.
+                limits = (most_cost, most_work + moves.move_work, (registers[WORK] - began) // 2)
+                _repair(graph, prices, plan, moves, (first, paid), limits, strength, random)
         accepted = is_whole and registers[ACTIVE] >= moves.target
         if accepted:
             _reprice(prices, plan)
             commit(plan)
         else:
             roll_back(plan, active, cost)
+        plan.move_work[first] = registers[WORK] - began
+        registers[USUAL_WORK] += 1 if registers[WORK] - began > registers[USUAL_WORK] else -1
+        registers[USUAL_WORK] = max(registers[USUAL_WORK], 3000)
         made += not (in_turn and accepted)
     return made

@@ -3,6 +3,7 @@
 import math
 import threading
 import time
+from collections import deque
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any
@@ -104,6 +105,8 @@ class Run:
         self.history: list[tuple[float, int, int]] = []
         # A method's own statistics, fit for JSON and in the user's units.
         self.details: dict[str, Any] = {}
+        # Orders that a relaxation favours, for the heuristics to start from.
+        self.hints: deque[Array] = deque(maxlen=1)
         self._lock = threading.Lock()
 
     @property

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 from glcip.errors import InputError
 from glcip.heuristics.construction import by_out_influence
-from glcip.heuristics.improvers import annealing, repairing
+from glcip.heuristics.improvers import improving
 from glcip.io.files import require_writable
 from glcip.mip.options import MipOptions
 from glcip.model.problem import Problem
@@ -82,4 +82,4 @@ def _warm_start(run: Run) -> None:
             allowance.charge(done)
             yield done
 
-    take_turns(run, [Engine(while_allowed(engine(run, 0))) for engine in (repairing, annealing)])
+    take_turns(run, [Engine(while_allowed(improving(run, 0)))])

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator
 
 from glcip.covering.tree import Tree
-from glcip.heuristics.improvers import annealing, repairing
+from glcip.heuristics.improvers import improving
 from glcip.model.run import Run
 from glcip.search.deepening import Deepening
 from glcip.search.searcher import searching
@@ -34,7 +34,7 @@ def auto(run: Run) -> None:
 
 
 def _improvers(run: Run, thread: int) -> list[Engine]:
-    return [_Improver(run, improve(run, thread)).engine for improve in (repairing, annealing)]
+    return [_Improver(run, improving(run, thread)).engine]
 
 
 class _Improver:
@@ -57,7 +57,7 @@ class _Improver:
         problem = self._run.problem
         warming_up = 200_000 * problem.instance.arcs
         freshness = min(1.0, (3 * self._fruitful_work + warming_up) / max(self._work, 1))
-        return max(0.4, freshness) * max(0.25, problem.nodes / 500)
+        return max(0.3, freshness) * max(0.5, problem.nodes / 500)
 
 
 class _Provers:

@@ -10,7 +10,7 @@ from numba.core import event
 
 from glcip.covering.tree import Tree
 from glcip.heuristics.construction import by_out_influence
-from glcip.heuristics.improvers import annealing, repairing
+from glcip.heuristics.improvers import improving
 from glcip.model.cascade import cascade
 from glcip.model.graph import build_graph
 from glcip.model.instance import Instance, same_menu
@@ -44,8 +44,8 @@ def warm_up_engines() -> None:
     """Call every kernel once, on a toy."""
     run = toy_run()
     list(SparseExplorer(run.problem).children(root(run.problem), run.cost))
-    for engine in (repairing(run, 0), annealing(run, 0), searching(run, Deepening(run))):
-        next(engine, None)
+    next(searching(run, Deepening(run)))
+    list(itertools.islice(improving(run, 0), 60))
     list(itertools.islice(Tree(toy_run()).rounds(), 3))
     path = _toy_problem(12, 11)
     reduce(path, np.arange(path.nodes), lambda: False)
