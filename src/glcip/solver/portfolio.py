@@ -57,7 +57,7 @@ class _Improver:
         problem = self._run.problem
         warming_up = 200_000 * problem.instance.arcs
         freshness = min(1.0, (3 * self._fruitful_work + warming_up) / max(self._work, 1))
-        return max(0.3, freshness) * max(0.5, problem.nodes / 500)
+        return max(0.5, freshness) * max(0.5, problem.nodes / 500)
 
 
 class _Provers:
