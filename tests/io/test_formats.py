@@ -135,7 +135,7 @@ def test_matrix_market_rows_influence_columns(read):
 
 def test_a_workbook_gives_arcs_and_nodes_from_whichever_sheets_hold_them(save):
     content = workbook(
-        About=[["A survey"]],
+        About=[["Name"], ["A survey"]],
         People=[["Name", "Threshold"], ["007", 0.8], [7, 1]],
         Links=[["Who talks"], [], [None, "From", "To", "Weight"], [None, "007", 7.0, 0.1]],
     )

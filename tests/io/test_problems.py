@@ -93,6 +93,8 @@ def test_rounding_is_reported_and_refused_where_it_would_matter(read):
     assert "rounded" not in notes(read(star([0.1, 0.7])))
     assert "steps of 1e-11" in notes(read(star([1 / 3])))
     assert "1 tiny weight" in notes(read(star([1e-40, 1])))
+    wide = read("a b\n", "id,threshold\na,1\nb,200000000000001\n")
+    assert thresholds(wide) == {"a": 1, "b": 200000000000001}
     with pytest.raises(InputError, match=r"too many digits.*'hub'"):
         read("a hub 1e-30\nhub a 1\n", "id,threshold\na,1\nhub,2e-30\n")
 

@@ -101,6 +101,10 @@ def test_a_variant_of_either_table_gives_the_clean_result(read, change):
         "1 2 {}\n2 3 {}\n3 1 {}\n3 4 {}\n",
         "1 2 {'weight': 1}\n2 3 {'a': 'b', 'weight': 1}\n"
         "3 1 {'weight': 1.0, 'c': 2}\n3 4 {'weight': 1}",
+        "Arcs from one to another\n1 2\n2 3\n3 1\n3 4\n",
+        "Arcs from one to another\nhead tail\n2 1\n3 2\n1 3\n4 3\n",
+        "1\t\t2\n2\t\t3\n3\t\t1\n3\t\t4\n",
+        "1 2\t1\n2 3\t1\n3 1\t1\n3 4\t1\n",
         "u,v\n1,2\n2,3\n3,1\n3,4\n",
         ",Head,Tail\n0,2,1\n1,3,2\n2,1,3\n3,4,3\n",
     ],
@@ -161,6 +165,7 @@ def test_the_decimal_mark_follows_the_evidence_or_the_option(read, text, decimal
     [
         ("from,to,weight\n\n# c\na,b,-1\n", "line 4: the weight -1 is negative"),
         ("from,to,weight\na,b,1\nb,c,NaN\n", "line 3: the weight 'NaN' is not a number"),
+        ("a,b,NaN\nc,d,1\n", "line 1: the weight 'NaN' is not a number"),
         ("from,to,weight\na,b,inf\n", "line 2: the weight 'inf' is not a number"),
         ("from,to,weight\na,b,\nb,c,1\n", "line 2: the weight is missing"),
         ("a,b\nb,c,1\nc,a,1\n", "line 1: the weight is missing"),
@@ -247,6 +252,24 @@ def test_a_node_table_gives_each_node_its_own_offer(read):
 def test_menus_may_have_decimal_commas(read):
     instance = read("a;b\n", "id;threshold;menu;cost\na;1,5;0,5|1,5;1|2,5\nb;1;2,5;0,5\n")
     assert menus(instance) == {"a": {0.5: 1, 1.5: 2.5}, "b": {2.5: 0.5}}
+
+
+def test_a_list_with_spaces_may_hold_menus_with_commas(read):
+    instance = read("a b\n", "id threshold incentives\na 1 1,2,3\nb 1 2,4\n")
+    assert menus(instance) == {"a": {1: 1, 2: 2, 3: 3}, "b": {2: 2, 4: 4}}
+
+
+def test_a_name_with_a_space_may_come_late_in_a_file_with_tabs(read):
+    assert "Ann Lee" in read("a\tb\n" * 300 + "Ann Lee\tb\n").labels
+
+
+def test_a_space_may_stand_in_for_a_tab_late_in_a_list(read):
+    assert read("a\tb\n" * 300 + "c b\n").arcs == 2
+
+
+def test_counts_may_stand_above_edges_that_are_listed_both_ways(read):
+    pairs = "".join(f"{a} {b}\n" for a in range(4) for b in range(4) if a != b)
+    assert read("4 6\n" + pairs, undirected=True).nodes == 4
 
 
 def test_long_files_keep_their_line_numbers(read):

@@ -71,7 +71,10 @@ def _columns_of(frame: Any, what: str) -> tuple[list[Any], list[Any]]:
     if isinstance(frame, pa.Table):
         return frame.column_names, frame.columns
     if hasattr(frame, "get_columns"):  # Polars
-        return frame.columns, [column.to_arrow() for column in frame.get_columns()]
+        return frame.columns, [
+            column.to_list() if str(column.dtype) == "Object" else column.to_arrow()
+            for column in frame.get_columns()
+        ]
     if hasattr(frame, "to_frame"):  # a pandas Series
         frame = frame.to_frame("threshold" if frame.name is None else frame.name)
     if not hasattr(frame, "iloc"):

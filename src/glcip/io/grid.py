@@ -129,8 +129,8 @@ def _slack(network: Network, rough: Array, scaled: Scaled) -> Array:
     scale = float(10**scaled.decimals)
     gained = _incoming(network, scaled.weights - network.weights * scale)
     gained += rough * scale - scaled.thresholds
-    if len(scaled.amounts) or len(scaled.quarters):
-        gained += 1
+    # An incentive that was rounded up matters only to the nodes that it nearly activates.
+    gained += scaled.thresholds >= np.append(scaled.amounts, scaled.quarters).min(initial=MAX_SUM)
     return np.asarray(gained / np.where(rough > 0, (rough * scale).clip(1e-200), np.inf))
 
 

@@ -44,7 +44,7 @@ class Reading:
             raise InputError(f"--decimal is '.' or ',', not {self.decimal!r}")
         try:
             b"a".decode(codecs.lookup(self.encoding or "utf-8").name, "ignore")
-        except (LookupError, ValueError):
+        except (LookupError, TypeError, ValueError):
             raise InputError(f"--encoding {self.encoding!r} is not a known encoding") from None
 
     def note(self, sentence: str) -> None:

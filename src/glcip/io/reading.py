@@ -10,12 +10,12 @@ from typing import Any
 from glcip.errors import InputError
 from glcip.io.assemble import assemble
 from glcip.io.columns import EDGE_ROLES, NODE_ROLES
+from glcip.io.delimited import first_lines, text_table
 from glcip.io.edge_table import network_of_edges
 from glcip.io.files import FilePath
 from glcip.io.frames import frame_table, parquet_table
 from glcip.io.graph_files import graph_parser, read_graph_file
 from glcip.io.graphs import network_of_graph
-from glcip.io.layout import first_lines, text_table
 from glcip.io.matrices import network_of_matrix, read_matrix_market
 from glcip.io.native import network_of_instance, read_native
 from glcip.io.network import Network

@@ -14,6 +14,7 @@ from glcip.errors import InputError
 from glcip.io.cells import (
     Cells,
     matching,
+    release_memory,
     replaced,
     sizes,
     sliced_text,
@@ -91,7 +92,10 @@ def split_rows(
         if b'"' in block and (cells := _unquoted(cells)) is None:
             return _quoted_rows(data, delimiter, path, comment)
         blocks.append(_filled(cells, starts, numbers))
-    return _joined(blocks), np.concatenate([np.zeros(0, np.int32), *comments])
+    rows = _joined(blocks)
+    blocks.clear()
+    release_memory()
+    return rows, np.concatenate([np.zeros(0, np.int32), *comments])
 
 
 def split_line(line: str, delimiter: str) -> list[str]:
@@ -121,12 +125,13 @@ def _split(lines: Cells, delimiter: str) -> tuple[Cells, Array]:
 
 def _unquoted(cells: Cells) -> Cells | None:
     """The cells without their quotes, or None if some quotes hold a delimiter or a quote."""
-    opened = pc.starts_with(cells, '"')
-    marks = to_numpy(pc.count_substring(cells, '"'))
-    simple = to_numpy(pc.ends_with(cells, '"')) & (marks == 2)
-    if (to_numpy(opened) & ~simple).any():
+    _, offsets, content = cells.buffers()
+    starts = np.frombuffer(offsets, np.int32, len(cells) + 1)
+    quote = np.append(np.frombuffer(content or b"", np.uint8, starts[-1]) == ord('"'), False)
+    wrapped = (np.diff(starts) > 1) & quote[starts[:-1]] & quote[starts[1:] - 1]
+    if np.count_nonzero(quote) != 2 * np.count_nonzero(wrapped):
         return None
-    return pc.if_else(opened, pc.ascii_trim(cells, '" \t'), cells)
+    return pc.ascii_trim(cells, '" \t')
 
 
 def _filled(cells: Cells, starts: Array, lines: Array) -> Rows:

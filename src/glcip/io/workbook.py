@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from glcip.errors import InputError
-from glcip.io.columns import EDGE_ROLES, NODE_ROLES, Roles, simplified
+from glcip.io.columns import EDGE_ROLES, NODE_ROLES, Roles, roles_in, simplified
 from glcip.io.files import FilePath
 from glcip.io.layout import find_table, header_row, top_rows
 from glcip.io.limits import check_unpacked
@@ -23,8 +23,8 @@ _MAX_ROWS = 2**20
 def workbook_edges(data: bytes, path: FilePath, reading: Reading) -> tuple[Table, Table | None]:
     """The sheet of arcs, and the sheet of nodes if there is one and none was given."""
     sheets = _sheets(data, path, reading)
-    nodes = [name for name in sheets if _holds_nodes(name, sheets[name], reading)]
-    headed = [name for name in sheets if _holds(sheets[name], EDGE_ROLES, reading)]
+    nodes = _node_sheets(sheets, reading)
+    headed = [name for name in sheets if _has_edge_header(sheets[name], reading)]
     edges = [*headed, *(name for name in sheets if name not in nodes), *sheets][0]
     nodes = [name for name in nodes if name != edges and reading.nodes is None][:1]
     _note_sheets(sheets, {"arcs": edges} | dict(zip(["nodes"], nodes, strict=False)), reading)
@@ -34,7 +34,7 @@ def workbook_edges(data: bytes, path: FilePath, reading: Reading) -> tuple[Table
 
 def workbook_nodes(data: bytes, path: FilePath, reading: Reading) -> Table:
     sheets = _sheets(data, path, reading)
-    name = [*(name for name in sheets if _holds_nodes(name, sheets[name], reading)), *sheets][0]
+    name = [*_node_sheets(sheets, reading), *sheets][0]
     _note_sheets(sheets, {"nodes": name}, reading)
     return _table(sheets, name, path, NODE_ROLES, reading)
 
@@ -45,15 +45,20 @@ def _table(
     return find_table(sheets[name], f"{path}, sheet {shown(name)}", roles, reading)
 
 
-def _holds(rows: Rows, roles: Roles, reading: Reading) -> bool:
-    return header_row(top_rows(rows), roles, reading) is not None
+def _has_edge_header(rows: Rows, reading: Reading) -> bool:
+    return header_row(top_rows(rows), EDGE_ROLES, reading) is not None
 
 
-def _holds_nodes(name: str, rows: Rows, reading: Reading) -> bool:
-    if _holds(rows, EDGE_ROLES, reading):
-        return False
-    named = simplified(name) in ("nodes", "people", "vertices", "thresholds")
-    return named or _holds(rows, NODE_ROLES, reading)
+def _node_sheets(sheets: dict[str, Rows], reading: Reading) -> list[str]:
+    """The sheets that seem to list nodes, the likeliest first."""
+    scores = {}
+    for name, rows in sheets.items():
+        roles = max((roles_in(row, NODE_ROLES, reading.columns) for row in top_rows(rows)), key=len)
+        named = simplified(name) in ("nodes", "people", "vertices", "thresholds")
+        score = len(roles) + ("threshold" in roles) + 2 * named
+        if score > 1 and not _has_edge_header(rows, reading):
+            scores[name] = score
+    return sorted(scores, key=lambda name: -scores[name])
 
 
 def _note_sheets(sheets: dict[str, Rows], used: dict[str, str], reading: Reading) -> None:
