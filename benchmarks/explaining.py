@@ -1,7 +1,7 @@
 """The figures of docs/explaining.md.
 
-python benchmarks/explaining.py curve FILE GAMMA   a curve, against a solve for each of its points
-python benchmarks/explaining.py report NODES       the time and size of a report
+python benchmarks/explaining.py curve FILE GAMMA [POINTS...]   a curve against separate solves
+python benchmarks/explaining.py report NODES                   the time and size of a report
 """
 
 import sys
@@ -15,9 +15,9 @@ from glcip.analysis.curve import curve
 from glcip.analysis.report import write_report
 
 
-def compare_curve(path: str, gamma: float) -> None:
+def compare_curve(path: str, gamma: float, counts: list[int]) -> None:
     instance = glcip.read(path)
-    for points in (21, instance.nodes + 1):
+    for points in counts:
         found = curve(instance, gamma=gamma, points=points, threads=1)
         alone = [
             glcip.solve(
@@ -49,8 +49,8 @@ def time_report(nodes: int) -> None:
 
 if __name__ == "__main__":
     match sys.argv[1:]:
-        case ["curve", path, gamma]:
-            compare_curve(path, float(gamma))
+        case ["curve", path, gamma, *counts]:
+            compare_curve(path, float(gamma), [int(count) for count in counts] or [21])
         case ["report", nodes]:
             time_report(int(nodes))
         case _:

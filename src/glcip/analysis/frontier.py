@@ -16,7 +16,8 @@ from glcip.model.run import Limits, Run
 
 # A jump in reach is a tipping point from this share of the network, and this many nodes.
 _LEAST_JUMP_SHARE, _LEAST_JUMP = 0.1, 3
-_GROWTH = 8
+# An attempt starts its proof afresh, so the work grows in few, long strides.
+_GROWTH = 40
 
 
 class Frontier:
@@ -75,19 +76,19 @@ class Frontier:
         return sorted(self._grid | ({jump[0], jump[0] + 1} if jump else set()))
 
     def open_targets(self) -> list[int]:
-        return [target for target in self.targets() if self._is_open(target)]
+        targets = np.array(self.targets())
+        is_open = (targets <= self.reachable) & (self.bounds[targets] < self.costs[targets])
+        return targets[is_open].tolist()
 
     def work(self, method: Callable[[Run], None], limits: Limits, seed: int, threads: int) -> None:
         """Go through the open targets from the smallest, with more work for each every time."""
-        work = 1e7 + 500.0 * (self.problem.nodes + self.problem.instance.arcs)
+        work = 3e7 + 500.0 * (self.problem.nodes + self.problem.instance.arcs)
         seeds = itertools.count(seed)
-        while (waiting := self.open_targets()) and not limits.reached():
-            # Smaller targets go first for their bounds, but a short solve must reach the last too.
-            for at, target in enumerate(waiting):
-                if self._is_open(target) and not limits.reached():
-                    left = sum(map(self._is_open, waiting[at : at + 100]))
-                    turn = _turn(limits, work, left)
-                    self._attempt(method, target, turn, next(seeds) % 2**63, threads)
+        while self.open_targets() and not limits.reached():
+            target = 0
+            while (waiting := self._steps_above(target)) and not limits.reached():
+                target, turn = waiting[0], _turn(limits, work, len(waiting))
+                self._attempt(method, target, turn, next(seeds) % 2**63, threads)
             work = min(work * _GROWTH, 1e15)
 
     def close(self) -> None:
@@ -97,8 +98,11 @@ class Frontier:
                 self._learn(self._running)
             self._is_closed = True
 
-    def _is_open(self, target: int) -> bool:
-        return target <= self.reachable and self.bounds[target] < self.costs[target]
+    def _steps_above(self, target: int) -> list[int]:
+        """Of the open targets at each higher cost, the first: to prove it is to prove the rest."""
+        waiting = np.array(self.open_targets(), np.int64)
+        waiting = waiting[self.costs[waiting] > self.costs[target]]
+        return waiting[np.unique(self.costs[waiting], return_index=True)[1]].tolist()
 
     def _order(self, target: int) -> Array:
         with self._lock:

@@ -85,10 +85,9 @@ class NoisySearch:
         while idle < _MOST_IDLE_ROUNDS and self._cost() > 0:
             before = self._cost()
             plans = list(self._pessimistic(solve, seconds))
-            for aid in itertools.chain(plans, self._neighbours()):
-                self._fit(aid)
-            idle = idle + 1 if self._cost() == before else 0
-            seconds *= 1.5
+            is_complete = self._fit_all(plans, seconds * 1e9 * len(_PESSIMISM))
+            idle = idle + is_complete if self._cost() == before else 0
+            seconds *= 1.5 if is_complete else 2
 
     def accept_certain(self, amounts: Array) -> None:
         """Take note of a plan that holds in the worst case."""
@@ -129,6 +128,16 @@ class NoisySearch:
                 aid = self._sampler.aid_of(self.best.amounts)
                 aid[self._random.choice(np.flatnonzero(aid), self._random.integers(1, 3))] = 0
                 yield aid
+
+    def _fit_all(self, plans: list[Array], work: float) -> bool:
+        """Fit these plans and the best one's neighbours; returns whether the work sufficed."""
+        until = self._limits.work_done + work
+        shuffled = (plans[at] for at in self._random.permutation(len(plans)))
+        for aid in itertools.chain(shuffled, self._neighbours()):
+            if self._limits.work_done >= until:
+                return False
+            self._fit(aid)
+        return True
 
     def _fit(self, aid: Array) -> None:
         training = self._training

@@ -71,7 +71,7 @@ def robustness(result: Result) -> list[str]:
         return [f"No plan was shown to meet the target often enough {under}."]
     if not judged.get("samples"):
         return [f"The plan meets the target even in the worst case {under}."]
-    tally = f"{judged.get('successes')} of {judged['samples']} fresh samples"
+    tally = f"{judged.get('successes')} of {judged['samples']} fresh samples,"
     return [f"The plan met the target in {tally} {under}."]
 
 

@@ -163,7 +163,9 @@ class NetworkView {
       const text = node.label.length > 24 ? `${node.label.slice(0, 23)}…` : node.label;
       const length = pen.measureText(text).width;
       const gap = (node.paid ? 1.3 * this.paidRadius : this.radius) + (node === this.selected ? 8 : 2);
-      const [x, y] = [node.px + gap + length > width ? node.px - gap - length : node.px + gap, node.py - gap / 2];
+      const x = node.px + gap + length > width ? node.px - gap - length : node.px + gap;
+      // Above or below, whichever leaves the head of the node's arrow free.
+      const y = node.tipper?.py < node.py ? node.py + gap / 2 + 9 : node.py - gap / 2;
       if (taken.some(([left, right, base]) => x < right && x + length > left && Math.abs(y - base) < 13)) continue;
       taken.push([x, x + length, y]);
       pen.strokeText(text, x, y);
