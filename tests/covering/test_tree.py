@@ -8,9 +8,11 @@ from hypothesis import assume, given
 from glcip.covering import columns as columns_module
 from glcip.covering.columns import STAYS_OUT, covering_columns
 from glcip.covering.separation import Effort, Separator
+from glcip.covering.sieve import sieving
 from glcip.covering.tree import Tree
 from glcip.heuristics.random_numbers import generator
 from glcip.model.run import Run
+from glcip.reduction.remainder import discounted
 from tests import brute_force
 from tests.strategies import problems
 
@@ -90,3 +92,14 @@ def test_bounds_hold_when_arcs_are_granted_for_lack_of_slots(problem):
         patch.setattr(columns_module, "_MOST_SLOTS", 2)
         list(itertools.islice(Tree(run).rounds(), 30))
     assert run.bound <= best
+
+
+@given(problems(max_nodes=10))
+def test_the_sieve_never_passes_the_optimum(problem):
+    best = brute_force.least_costs(problem.instance, problem.gamma)[-1]
+    assume(best < math.inf)
+    left = discounted(problem)
+    run = Run(left.problem, cutoff=best + 10)
+    list(sieving(run))
+    assert run.bound + left.owed.sum() <= best
+    assert run.bound + left.owed.sum() == best or problem.nodes > 8

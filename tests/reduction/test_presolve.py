@@ -58,8 +58,9 @@ def test_reductions_keep_the_optimum_and_its_plan(kind, most_small, data, gamma)
         return
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(small, "MOST_NODES", most_small)
-        payments, parts = reduce(problem, by_out_influence(problem), lambda: False)
-    for part in parts:
+        reduction = reduce(problem, by_out_influence(problem), lambda: False)
+    payments = reduction.payments
+    for part in reduction.parts():
         payments[part.origin] += cheapest_payments(part.problem)
     assert payments.sum() == costs[-1]
     assert len(order_within(problem, payments)) == problem.target

@@ -92,8 +92,8 @@ class Tree:
     def _tighten(self, subproblem: Subproblem, patience: _Patience) -> Generator[int, None, None]:
         """Relax and cut in turn, until the subproblem is beaten or its bound stalls."""
         problem = self._run.problem
-        seeds = min(math.ceil(problem.nodes * patience.seeds), _MOST_SEEDS)
-        span = patience.rounds * math.ceil(problem.nodes * patience.seeds / seeds - 1e-9)
+        seeds = min(math.ceil(problem.nodes * patience.seeds), _MOST_SEEDS + problem.nodes // 5)
+        span = patience.rounds
         farthest = 3 * self._unit * max(1, problem.nodes / 100)
         bounds: list[float] = []
         while True:

@@ -18,6 +18,8 @@ from glcip.model.run import SLICE, Run
 # Up to this size there is time for many short coolings; beyond it, one plan is worked on.
 _BREEDING_NODES = 300
 _LONGEST_MOVE = 30_000_000
+# The work, for each node and arc, between two offers of a large plan, each of which is replayed.
+_NOTING_WORK = 500
 
 
 def improving(run: Run, stream: int) -> Iterator[int]:
@@ -35,13 +37,20 @@ class _Improver:
         self._unit = typical_payment(run.problem)
         self._size = run.problem.nodes + run.problem.instance.arcs
         self._moves = Moves(run.problem.target, 0.0, 0.0, _LONGEST_MOVE, SLICE, 0)
+        # Once a network outgrows the processor's caches, the same work takes several times as long.
+        self._slowdown = min(1 + self._size // 500_000, 8)
         self._best = np.empty(0, np.int32)
 
     def construct(self) -> Iterator[int]:
         """Reverse greedy from the plan at hand, and from a forward greedy one."""
-        starts = [self._run.order, lambda: by_yield(self._problem)]
-        for start in starts if self._run.threads == 1 else [starts[self._stream % 2]]:
-            yield from self._lower(start())
+        run = self._run
+        at_hand = run.order()
+        if run.threads == 1 or self._stream % 2:
+            forward = by_yield(self._problem)
+            run.offer(forward)
+            yield from self._lower(forward)
+        if self._stream % 2 == 0:
+            yield from self._lower(at_hand)
 
     def refine(self) -> Iterator[int]:
         """Ever longer coolings, each from the best plan."""
@@ -78,14 +87,14 @@ class _Improver:
         """Reverse greedy. Tests that prove long wait for a later sweep, with more patience."""
         repairer = self._repairer
         repairer.adopt(order)
-        self._run.offer(order)
         for patience in (5_000, 50_000, 500_000, 5_000_000):
             waiting, since = repairer.payees(), 0
             while len(waiting):
                 work, done = repairer.improve(self._moves._replace(move_work=patience), waiting)
+                work *= self._slowdown
                 waiting, since = waiting[done:], since + work
                 if repairer.cost < self._run.cost and (
-                    since > 200 * self._size or not len(waiting)
+                    since > _NOTING_WORK * self._size or not len(waiting)
                 ):
                     self._run.offer(repairer.order())
                     since = 0
@@ -102,7 +111,9 @@ class _Improver:
         while done < work:
             temperature = self._unit * hottest * (coldest / hottest) ** (done / work)
             # Noting an order takes as long as a cascade, so on large networks it is done rarely.
-            is_watching = done - noted > 100 * self._size or run.problem.nodes <= _BREEDING_NODES
+            is_watching = (
+                done - noted > _NOTING_WORK * self._size or run.problem.nodes <= _BREEDING_NODES
+            )
             moves = self._moves._replace(
                 temperature=temperature,
                 pairs=pairs,
@@ -110,7 +121,7 @@ class _Improver:
                 work=min(SLICE, work // 8),
                 record=record if is_watching else 0,
             )
-            slice_work = repairer.improve(moves)[0] + 1000
+            slice_work = repairer.improve(moves)[0] * self._slowdown + 1000
             done += slice_work
             if repairer.cost < record and (is_watching or done >= work):
                 self._best, record, noted = repairer.order(), repairer.cost, done

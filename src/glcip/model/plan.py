@@ -35,10 +35,10 @@ def settle(problem: Problem, order: Array, budget: int = NEVER - 1) -> Plan:
     wishes = np.array(order, np.int32)
     if len(wishes) and not 0 <= wishes.min() <= wishes.max() < nodes:
         raise ValueError("the order names a node outside the instance")
-    influence = np.zeros(nodes, np.int64)
+    lack = np.empty(nodes, np.int64)
     menus = problem.instance.menus
     goal = (problem.target, int(budget))
-    active = _settle(problem.graph, problem.prices, menus, goal, wishes, influence, plan)
+    active = _settle(problem.graph, problem.prices, menus, goal, wishes, lack, plan)
     return plan._replace(order=plan.order[:active])
 
 
@@ -49,15 +49,14 @@ def _settle(
     menus: Menus,
     goal: tuple[int, int],
     wishes: Array,
-    influence: Array,
+    lack: Array,
     plan: Plan,
 ) -> int:
     target, budget = goal
-    # An active node keeps the influence it activated with, complemented so that it is negative.
     active = 0
-    for node in range(len(influence)):
-        if prices.free[node] == 0:
-            influence[node] = -1
+    for node in range(len(lack)):
+        lack[node] = prices.free[node]
+        if lack[node] == 0:
             plan.order[active] = node
             active += 1
     done = wish = 0
@@ -67,27 +66,30 @@ def _settle(
             done += 1
             for arc in range(graph.out_start[source], graph.out_start[source + 1]):
                 node = graph.out_node[arc]
-                if influence[node] >= 0:
-                    influence[node] += graph.out_weight[arc]
-                    if influence[node] >= prices.free[node]:
-                        influence[node] = ~influence[node]
+                if lack[node] > 0:
+                    lack[node] -= graph.out_weight[arc]
+                    if lack[node] <= 0:
                         plan.order[active] = node
                         active += 1
         if active >= target or wish == len(wishes):
             break
         node = wishes[wish]
         wish += 1
-        if influence[node] >= 0:
-            cost = price(prices, node, influence[node])
+        if lack[node] > 0:
+            influence = prices.free[node] - lack[node]
+            cost = price(prices, node, influence)
             if cost <= budget:
                 budget -= cost
-                plan.costs[node] = cost
-                influence[node] = ~influence[node]
+                plan.costs[node], lack[node] = cost, 0
+                plan.amounts[node] = cheapest_amount(prices, menus, node, influence)
                 plan.order[active] = node
                 active += 1
-    for at in range(active):
-        node = plan.order[at]
-        plan.amounts[node] = cheapest_amount(prices, menus, node, ~influence[node])
+    # A node that costs nothing may still need an incentive, one that is free.
+    for node in range(len(lack)):
+        if lack[node] <= 0 and plan.costs[node] == 0:
+            plan.amounts[node] = cheapest_amount(
+                prices, menus, node, prices.free[node] - lack[node]
+            )
     return active
 
 

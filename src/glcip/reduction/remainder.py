@@ -8,7 +8,7 @@ from glcip.model.graph import Graph, build_graph, owners, per_node
 from glcip.model.instance import Instance, same_menu
 from glcip.model.jit import hot_kernel
 from glcip.model.numbers import Array
-from glcip.model.prices import Prices, effect, least_influence, price
+from glcip.model.prices import Prices, effect, least_influence, price, prices_at
 from glcip.model.problem import Problem
 
 
@@ -42,6 +42,13 @@ def discounted(problem: Problem) -> Remainder:
     return _priced(
         problem, np.arange(problem.nodes), problem.graph, np.zeros(problem.nodes, np.int64)
     )
+
+
+def least_owed(problem: Problem, reachable: Array) -> int:
+    """A bound for any target: the cheapest nodes, each influenced by all its in-neighbours."""
+    incoming = per_node(np.add, problem.graph.in_start, problem.graph.in_weight)
+    owed = prices_at(problem.prices, reachable, incoming[reachable])
+    return int(np.sort(owed)[: problem.target].sum())
 
 
 def part_of(problem: Problem, first: int, end: int) -> Problem:

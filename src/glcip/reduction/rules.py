@@ -30,8 +30,19 @@ def only(problem: Problem, nodes: Array) -> Rewrite:
     return Rewrite(np.flatnonzero(is_kept), arcs, np.zeros(problem.nodes, np.int64))
 
 
-def separate(problem: Problem) -> Rewrite:
-    """Activate what is free, and deliver each arc between strongly connected components."""
+def given_the_others(problem: Problem, nodes: Array) -> Rewrite:
+    """Activate the other nodes for free: a relaxation, unless they share no arc with these."""
+    graph, rewrite = problem.graph, only(problem, nodes)
+    given = per_node(np.add, graph.in_start, graph.in_weight)
+    np.subtract.at(given, rewrite.arcs[1], rewrite.arcs[2])
+    return rewrite._replace(given=given)
+
+
+def separate(problem: Problem) -> tuple[Rewrite, Array]:
+    """Activate what is free, and deliver each arc between strongly connected components.
+
+    The kept nodes come by component; also returned is where each component starts, and the end.
+    """
     graph = problem.graph
     is_left = np.ones(problem.nodes, bool)
     is_left[order_within(problem, np.zeros(problem.nodes, np.int64))] = False
@@ -42,7 +53,8 @@ def separate(problem: Problem) -> Rewrite:
     given = per_node(np.add, graph.in_start, graph.in_weight * ~matters)
     kept = np.flatnonzero(is_left)
     kept = kept[np.argsort(component[kept], kind="stable")]
-    return Rewrite(kept, (tails[matters], heads[matters], graph.in_weight[matters]), given)
+    bounds = np.concatenate(([0], np.flatnonzero(np.diff(component[kept])) + 1, [len(kept)]))
+    return Rewrite(kept, (tails[matters], heads[matters], graph.in_weight[matters]), given), bounds
 
 
 def bypass_relays(problem: Problem) -> Rewrite:

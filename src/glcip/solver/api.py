@@ -21,6 +21,7 @@ from glcip.solver.reporting import amounts_of, gap_of, result_of
 from glcip.solver.supervision import supervise
 
 _MOST_THREADS = 1024
+_WRAP_UP = 1.5
 
 
 @dataclass(frozen=True)
@@ -106,6 +107,11 @@ def solve(
         question = LeastCost(run, order)
     else:
         question = MostReach(run, order, math.floor(exact(budget, "") * instance.cost_scale))
+
+    # Building the result takes a few cascades, as this set-up did; on large networks that counts.
+    limits.seconds -= (
+        min(_WRAP_UP * limits.elapsed(), limits.seconds / 2) if limits.elapsed() > 0.1 else 0
+    )
 
     def report() -> None:
         if on_progress is None:

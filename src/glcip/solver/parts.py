@@ -11,6 +11,7 @@ from glcip.model.numbers import Array
 from glcip.model.plan import order_within
 from glcip.model.run import Run
 from glcip.reduction.presolve import Part, Reduction, reduce
+from glcip.reduction.remainder import least_owed
 from glcip.solver.turns import Engine, interleaved, on_threads
 
 # Given a run, what each of its threads is to do.
@@ -24,6 +25,7 @@ def solve_in_parts(run: Run, team: Team) -> None:
     if run.is_over():
         return
     if run.problem.target < len(reachable):
+        run.prove(least_owed(run.problem, reachable))
         on_threads(run, team(run))
     elif reduction := reduce(run.problem, reachable, run.is_over):
         assembly = _Assembly(run, reduction, team)
@@ -36,7 +38,7 @@ class _Assembly:
 
     def __init__(self, run: Run, reduction: Reduction, team: Team) -> None:
         self._run, self._team = run, team
-        self._payments, self._parts = reduction
+        self._payments, self._parts = reduction.payments, reduction.parts()
         self._settled_cost = int(self._payments.sum())
         run.prove(self._settled_cost)
         self._rank = np.full(run.problem.nodes, run.problem.nodes)
@@ -57,8 +59,9 @@ class _Assembly:
             threads=whole.threads if is_shared else 1,
             cutoff=whole.ceiling - self._settled_cost,
         )
-        run.offer(by_out_influence(part.problem))
         run.offer(np.argsort(self._rank[part.origin]))
+        if run.plan is None:  # without its relays, the order may meet a node before it can be paid
+            run.offer(by_out_influence(part.problem))
         return run
 
     def slices(self, thread: int) -> Iterator[int]:

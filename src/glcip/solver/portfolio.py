@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator
 
+from glcip.covering.sieve import sieving
 from glcip.covering.tree import Tree
 from glcip.heuristics.improvers import improving
 from glcip.model.run import Run
@@ -12,7 +13,9 @@ from glcip.solver.turns import Engine
 
 # Beyond these sizes an engine's steps are too slow for it to prove anything.
 _SEARCH_ARCS = 50_000
-_COVERING_ARCS = 2_000_000
+_COVERING_ARCS = 500_000
+# Beyond this size a proof by branching is unlikely, and it gets less of the time.
+_BRANCHING_NODES = 200
 # Most cases are proved before the branch-and-cut would have been set up.
 _HEAD_START = 20_000_000
 
@@ -57,7 +60,7 @@ class _Improver:
         problem = self._run.problem
         warming_up = 200_000 * problem.instance.arcs
         freshness = min(1.0, (3 * self._fruitful_work + warming_up) / max(self._work, 1))
-        return max(0.5, freshness) * max(0.5, problem.nodes / 500)
+        return max(0.5, freshness) * min(max(0.5, problem.nodes / 500), 3)
 
 
 class _Provers:
@@ -68,6 +71,7 @@ class _Provers:
         self._run = run
         self._deepening = Deepening(run, run.threads) if arcs <= _SEARCH_ARCS else None
         self._tree = Tree(run) if arcs <= _COVERING_ARCS else None
+        self._hope = max(0.1, min(1.0, _BRANCHING_NODES / run.problem.nodes))
 
     def engines(self, thread: int) -> list[Engine]:
         engines = _improvers(self._run, thread)
@@ -75,6 +79,8 @@ class _Provers:
             engines.insert(0, Engine(searching(self._run, self._deepening), self._search_share))
         if self._tree and thread == 0:
             engines.append(Engine(self._after_head_start(self._tree), self._tree_share))
+        elif thread == 0 and self._run.problem.target == self._run.problem.nodes:
+            engines.append(Engine(sieving(self._run)))
         return engines
 
     def _after_head_start(self, tree: Tree) -> Iterator[int]:
@@ -83,12 +89,12 @@ class _Provers:
 
     def _search_share(self) -> float:
         assert self._deepening is not None
-        return self._share(self._deepening.bound)
+        return self._hope * self._share(self._deepening.bound)
 
     def _tree_share(self) -> float:
         assert self._tree is not None
         share = self._share(self._tree.bound)
-        return max(share, 0.3) if self._tree.is_at_root else share
+        return max(share, 0.3) if self._tree.is_at_root else self._hope * share
 
     def _share(self, bound: float) -> float:
         run = self._run
