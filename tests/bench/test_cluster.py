@@ -1,5 +1,6 @@
 """Against a real `dask scheduler` and `dask worker`s, on loopback."""
 
+import json
 import os
 import socket
 import subprocess
@@ -77,7 +78,7 @@ def spread_early(monkeypatch):
 
 def search_only(cluster):
     """With no heuristic beside it, every better plan must come from a worker."""
-    return closing(ClusterMethod(cluster.address, beside=lambda run: None))
+    return closing(ClusterMethod(cluster.address, beside=lambda run: lambda thread: []))
 
 
 @contextmanager
@@ -102,6 +103,17 @@ def test_the_distributed_search_agrees_with_brute_force(cluster):
             assert run.cost == run.bound == least_costs(instance, gamma)[target]
             spread += run.details.get("cluster", {}).get("subtrees_on_workers", 0)
     assert spread
+
+
+@pytest.mark.usefixtures("spread_early")
+@pytest.mark.parametrize("question", [("--alpha", 1), ("--budget", 30)])
+def test_solve_gives_the_same_answer_with_a_scheduler(cluster, cli, tmp_path, question):
+    command = ("solve", write_networks(tmp_path, 1) / "net0", *question, "--json")
+    spreading = ("--scheduler", cluster.with_workers(2).address)
+    alone, spread = (json.loads(cli(*command, *more).out) for more in ((), spreading))
+    measure = "cost" if "--alpha" in question else "active"
+    assert (spread["status"], spread[measure]) == ("optimal", alone[measure])
+    assert cli(*command, *spreading, "--method", "cf").code == 2
 
 
 def test_stopping_a_search_leaves_nothing_running(cluster):

@@ -52,15 +52,17 @@ def result_to_dict(result: Result) -> dict[str, Any]:
 def result_from_dict(record: Any, path: FilePath | None = None, line: int | None = None) -> Result:
     """The result in a parsed JSON object; keys that are not a result's are ignored."""
     try:
-        version = _typed(record, {"format": (int,)})["format"]
+        version = typed_fields(record, {"format": (int,)})["format"]
         if version != FORMAT:
             raise ValueError(f"it has format {version}, and this version of glcip reads {FORMAT}")
-        parts = _typed(record, _REQUIRED) | _typed(record, _OPTIONAL, required=False)
+        parts = typed_fields(record, _REQUIRED) | typed_fields(record, _OPTIONAL, required=False)
         if parts["status"] not in get_args(Status):
             raise ValueError(f"there is no status {parts['status']!r}")
-        if _typed(parts.get("settings", {}), _SETTINGS, required=False).get("gamma", 1) <= 0:
+        if typed_fields(parts.get("settings", {}), _SETTINGS, required=False).get("gamma", 1) <= 0:
             raise ValueError("its gamma is not positive")
-        parts["plan"] = tuple(Payment(**_typed(payment, _PAYMENT)) for payment in parts["plan"])
+        parts["plan"] = tuple(
+            Payment(**typed_fields(payment, _PAYMENT)) for payment in parts["plan"]
+        )
         parts["history"] = tuple(Moment(*moment) for moment in parts.get("history", ()))
     except (ValueError, TypeError) as error:
         raise InputError(f"not a usable glcip result: {error}", path, line) from None
@@ -136,7 +138,7 @@ def _text_of(path: FilePath) -> str:
         raise InputError("it is not UTF-8 or UTF-16 text", path) from None
 
 
-def _typed(record: Any, types: Mapping[str, tuple[type, ...]], required: bool = True) -> dict:
+def typed_fields(record: Any, types: Mapping[str, tuple[type, ...]], required: bool = True) -> dict:
     if not isinstance(record, dict):
         raise ValueError(f"expected an object with {', '.join(types)}")
     for key, allowed in types.items():

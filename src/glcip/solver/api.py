@@ -21,7 +21,6 @@ from glcip.solver.reporting import amounts_of, gap_of, result_of
 from glcip.solver.supervision import supervise
 
 _MOST_THREADS = 1024
-_WRAP_UP = 1.5
 
 
 @dataclass(frozen=True)
@@ -51,6 +50,7 @@ def solve(
     upcutoff: Number | None = None,
     start: Result | None = None,
     mip: MipOptions | None = None,
+    scheduler: str | None = None,
     on_progress: Callable[[Progress], None] | None = None,
 ) -> Result:
     """Find the cheapest plan that activates a share `alpha` of the nodes (by default all).
@@ -89,7 +89,7 @@ def solve(
         raise InputError("a budget takes one model for each target tried; export one with alpha")
     if method in MIP_METHODS:
         settings["mip"] = (mip or MipOptions()).recorded()
-    chosen = method_named(method, mip)
+    chosen = method_named(method, mip, scheduler)
     chosen.warm_up()
 
     limits = Limits(
@@ -108,10 +108,9 @@ def solve(
     else:
         question = MostReach(run, order, math.floor(exact(budget, "") * instance.cost_scale))
 
-    # Building the result takes a few cascades, as this set-up did; on large networks that counts.
-    limits.seconds -= (
-        min(_WRAP_UP * limits.elapsed(), limits.seconds / 2) if limits.elapsed() > 0.1 else 0
-    )
+    if (setting_up := limits.elapsed()) > 0.1:
+        # Building the result will take a few cascades, as this did; on large networks that counts.
+        limits.seconds -= min(1.5 * setting_up, limits.seconds / 2)
 
     def report() -> None:
         if on_progress is None:

@@ -60,14 +60,17 @@ class Dispatcher:
         self._batch_sizes: dict[int, int] = {}
         self._published: list[int] | None = None
         self._exchange_due = 0.0
-        self._is_connected = True
+        self._is_connected, self._is_wanted = True, True
         self._counts = {"subtrees_on_workers": 0, "subtrees_here": 0, "failed_batches": 0}
+
+    def stop(self) -> None:
+        self._is_wanted = False
 
     def search(self) -> None:
         run, work_here = self._run, 0
         here = self._searching_here()
         try:
-            while not run.is_over():
+            while self._is_wanted and not run.is_over():
                 is_spreading = work_here >= HEAD_START_WORK and self._is_connected
                 if is_spreading:
                     with self._surviving_the_scheduler():

@@ -4,7 +4,6 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from glcip.errors import InputError
-from glcip.heuristics.construction import by_out_influence
 from glcip.mip.options import MipOptions
 from glcip.model.problem import Problem
 from glcip.model.run import Run
@@ -22,17 +21,6 @@ class Method(NamedTuple):
     finish: Callable[[Problem], None] = lambda _: None
 
 
-def from_first_plan(engines: Callable[[Run], None]) -> Callable[[Run], None]:
-    """Our engines need a plan to start from."""
-
-    def solve(run: Run) -> None:
-        run.offer(by_out_influence(run.problem))
-        if not run.is_over():
-            engines(run)
-
-    return solve
-
-
 METHODS = {
     "auto": Method(portfolio.auto),
     "heuristic": Method(portfolio.heuristic),
@@ -40,7 +28,9 @@ METHODS = {
 }
 
 
-def method_named(name: str, mip: MipOptions | None = None) -> Method:
+def method_named(name: str, mip: MipOptions | None = None, scheduler: str | None = None) -> Method:
+    if scheduler is not None and name != "auto":
+        raise InputError(f"a scheduler spreads the search of auto; {name} cannot use one")
     if name in MIP_METHODS:
         method = MipMethod(name, mip or MipOptions())
         return Method(method.solve, method.warm_up, method.finish)
@@ -51,4 +41,9 @@ def method_named(name: str, mip: MipOptions | None = None) -> Method:
         raise InputError(
             f"{name} takes no branch-and-cut options; they are for {', '.join(MIP_METHODS)}"
         )
+    if scheduler is not None:
+        from glcip.solver.cluster import ClusterMethod
+
+        cluster = ClusterMethod(scheduler)
+        return Method(cluster, finish=lambda _: cluster.close())
     return METHODS[name]

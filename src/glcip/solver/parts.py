@@ -59,6 +59,7 @@ class _Assembly:
             threads=whole.threads if is_shared else 1,
             cutoff=whole.ceiling - self._settled_cost,
         )
+        run.details = whole.details
         run.offer(np.argsort(self._rank[part.origin]))
         if run.plan is None:  # without its relays, the order may meet a node before it can be paid
             run.offer(by_out_influence(part.problem))

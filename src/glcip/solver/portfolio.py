@@ -33,7 +33,15 @@ def search(run: Run) -> None:
 
 
 def auto(run: Run) -> None:
-    solve_in_parts(run, lambda part: _Provers(part).engines)
+    solve_in_parts(run, all_engines)
+
+
+def all_engines(part: Run) -> Callable[[int], list[Engine]]:
+    return _Provers(part, part.problem.instance.arcs <= _SEARCH_ARCS).engines
+
+
+def all_but_search(part: Run) -> Callable[[int], list[Engine]]:
+    return _Provers(part, searches=False).engines
 
 
 def _improvers(run: Run, thread: int) -> list[Engine]:
@@ -66,10 +74,10 @@ class _Improver:
 class _Provers:
     """The search and the branch-and-cut. The one nearer to a proof gets most of the time."""
 
-    def __init__(self, run: Run) -> None:
+    def __init__(self, run: Run, searches: bool) -> None:
         arcs = run.problem.instance.arcs
         self._run = run
-        self._deepening = Deepening(run, run.threads) if arcs <= _SEARCH_ARCS else None
+        self._deepening = Deepening(run, run.threads) if searches else None
         self._tree = Tree(run) if arcs <= _COVERING_ARCS else None
         self._hope = max(0.1, min(1.0, _BRANCHING_NODES / run.problem.nodes))
 

@@ -35,6 +35,9 @@ def command(
         typer.Option(help="Stop after this much work, about 1 a second: repeatable on one thread."),
     ] = None,
     threads: Threads = None,
+    scheduler: Annotated[
+        str | None, typer.Option(metavar="ADDRESS", help="Spread the search over a Dask cluster.")
+    ] = None,
     seed: Seed = 0,
     upcutoff: Annotated[
         float | None, typer.Option("--upcutoff", "-u", help="Seek only plans cheaper than this.")
@@ -82,6 +85,7 @@ def command(
             upcutoff=upcutoff,
             start=saved,
             mip=mip_options,
+            scheduler=scheduler,
             on_progress=watcher,
         )
     try:
