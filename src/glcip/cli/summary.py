@@ -23,6 +23,8 @@ def print_summary(result: "Result", verbose: bool) -> None:
 
 
 def _sentences(result: "Result") -> Iterator[str]:
+    from glcip.analysis.sentences import robustness
+
     budget, cutoff = result.settings.get("budget"), result.settings.get("upcutoff")
     deed = (
         f"paying {count(len(result.plan), 'node')} at a cost of {number(result.cost)} "
@@ -34,6 +36,8 @@ def _sentences(result: "Result") -> Iterator[str]:
             f"Infeasible: the target is {count(result.target, 'node')}, but at most "
             f"{result.reach_bound:,} can be reached, whatever is paid."
         )
+    elif result.status == "unknown" and result.lower_bound is None:
+        yield "No plan found."
     elif result.status == "unknown":
         yield f"No plan found. Any plan costs at least {number(result.lower_bound)}."
     elif result.status == "optimal":
@@ -41,6 +45,9 @@ def _sentences(result: "Result") -> Iterator[str]:
     else:
         yield f"Feasible: {deed} ({goal})."
         yield from _doubts(result, budget is not None)
+    yield from robustness(result)
+    if result.settings.get("margin") and result.gap is not None:
+        yield "What is proved is about those higher thresholds."
     if cutoff is not None and result.status != "optimal" and (result.lower_bound or 0) >= cutoff:
         yield f"It is proved that nothing is cheaper than the cutoff of {number(cutoff)}."
     ending = "Interrupted after" if result.interrupted else "Took"

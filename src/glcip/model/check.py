@@ -133,7 +133,9 @@ def _false_claims(instance: Instance, result: Result, active: int, spent: Number
     alpha, budget = result.settings.get("alpha"), result.settings.get("budget")
     target = max(result.target, math.ceil(Fraction(str(alpha or 0)) * instance.nodes))
     bound = result.lower_bound
-    is_tight = bound == spent if budget is None else result.reach_bound == active
+    # With a margin, the reach that counts is the one at the higher thresholds.
+    reach = result.target if result.settings.get("margin") else active
+    is_tight = bound == spent if budget is None else result.reach_bound == reach
     claims = {
         f"the plan activates {active} nodes, short of the target of {target}": active >= target,
         f"the plan activates {active} nodes, not {result.active}": active == result.active,

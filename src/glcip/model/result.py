@@ -54,6 +54,11 @@ class Result:
     def has_plan(self) -> bool:
         return self.status in ("optimal", "feasible")
 
+    def _repr_html_(self) -> str:
+        from glcip.analysis.notebook import result_html
+
+        return result_html(self)
+
     def to_frame(self, library: Literal["pandas", "polars"] = "pandas") -> Any:
         """The plan as a data frame with the columns node, incentive and cost.
 

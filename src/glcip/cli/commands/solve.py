@@ -9,6 +9,7 @@ from glcip.cli.common_options import Alpha, AsJson, Gamma, Seed, Threads, TimeLi
 from glcip.cli.input_options import InputOptions
 from glcip.cli.mip_options import MipFlags
 from glcip.cli.progress import watching
+from glcip.cli.robust_options import RobustOptions
 from glcip.cli.saved_plans import prepare_output, read_with_result
 from glcip.cli.summary import print_summary
 from glcip.cli.terminal import count, printable
@@ -17,6 +18,7 @@ from glcip.cli.terminal import count, printable
 def command(
     source: InputOptions,
     mip: MipFlags,
+    robust: RobustOptions,
     alpha: Alpha = None,
     gamma: Gamma = None,
     budget: Annotated[
@@ -57,8 +59,8 @@ def command(
     ] = False,
 ) -> None:
     """Find the cheapest plan that activates a share of the network."""
+    from glcip.analysis.robust import solve_robust
     from glcip.io.results import result_to_dict, write_result
-    from glcip.solver.api import solve
 
     mip_options = mip.options()
     prepare_output(output, source.paths())
@@ -72,7 +74,7 @@ def command(
         print(printable(note), file=sys.stderr if as_json else sys.stdout, flush=True)
 
     with watching(verbose, budget is not None, output) as watcher:
-        result = solve(
+        result = solve_robust(
             instance,
             alpha=alpha,
             gamma=recorded.get("gamma", 1.0) if gamma is None else gamma,
@@ -87,6 +89,7 @@ def command(
             mip=mip_options,
             scheduler=scheduler,
             on_progress=watcher,
+            **robust.keywords(recorded),
         )
     try:
         if output:
