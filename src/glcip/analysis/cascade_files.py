@@ -5,13 +5,13 @@ from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
 from xml.sax.saxutils import escape
 
-from glcip.analysis.sentences import printable
 from glcip.analysis.simulation import Activation, Simulation
 from glcip.errors import InputError
 from glcip.io.files import FilePath, replacing
 from glcip.io.spreadsheet_text import escape_cell
 from glcip.model.graph import owners
 from glcip.model.numbers import unscaled
+from glcip.wording import printable
 
 _ATTRIBUTES = {
     "node": {

@@ -6,11 +6,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from glcip.analysis.arguments import limit_of, whole
 from glcip.analysis.cascade_files import write_table
 from glcip.analysis.frontier import Frontier
 from glcip.analysis.payments import amounts_paid
-from glcip.analysis.sentences import figure, percent
+from glcip.analysis.sentences import percent
 from glcip.io.files import FilePath
 from glcip.model.cascade import cascade
 from glcip.model.instance import Instance
@@ -18,11 +17,12 @@ from glcip.model.numbers import Number, unscaled
 from glcip.model.problem import Problem
 from glcip.model.result import Result, Status
 from glcip.model.run import Limits
-from glcip.solver.api import _cores
+from glcip.solver.arguments import limit_of, thread_count, whole
 from glcip.solver.methods import method_named
 from glcip.solver.questions import Standing
 from glcip.solver.reporting import result_of
 from glcip.solver.supervision import supervise
+from glcip.wording import number
 
 
 class CurvePoint(NamedTuple):
@@ -90,7 +90,7 @@ class Curve:
         if tip is None:
             return f"There is no tipping point: reach grows with cost in small steps. {tally}"
         return (
-            f"Tipping point: at a cost of {figure(tip.cost)}, the reach of the best plans jumps "
+            f"Tipping point: at a cost of {number(tip.cost)}, the reach of the best plans jumps "
             f"from {tip.before:,} to {tip.after:,} nodes ({percent(tip.before / nodes)} to "
             f"{percent(tip.after / nodes)}). {tally}"
         )
@@ -122,7 +122,7 @@ def curve(
     nodes = instance.nodes
     steps = min(whole(points, "the number of points", 2, 10**6) - 1, nodes)
     grid = [-(-step * nodes // steps) for step in range(steps + 1)]
-    threads = whole(_cores() if threads is None else threads, "threads", 1, 1024)
+    threads = thread_count(threads)
     seed = whole(seed, "the seed", 0, 2**63)
     chosen = method_named(method)
     chosen.warm_up()

@@ -8,7 +8,6 @@ from typing import Any
 
 import numpy as np
 
-from glcip.analysis.arguments import limit_of, whole
 from glcip.analysis.noisy_search import Accepted, Demand, NoisySearch
 from glcip.analysis.payments import amounts_paid, on_offer, payments_of
 from glcip.analysis.pessimism import Variant
@@ -22,6 +21,7 @@ from glcip.model.problem import Problem
 from glcip.model.result import Moment, Result
 from glcip.model.run import Limits
 from glcip.solver.api import Progress, solve
+from glcip.solver.arguments import limit_of, whole
 
 _TICK_SECONDS = 0.1
 

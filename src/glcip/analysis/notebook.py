@@ -2,8 +2,9 @@
 
 from html import escape
 
-from glcip.analysis.sentences import answer, assurances, figure, printable
+from glcip.analysis.sentences import answer, assurances
 from glcip.model.result import Result
+from glcip.wording import number, printable
 
 _ROWS_SHOWN = 20
 
@@ -17,7 +18,7 @@ def result_html(result: Result) -> str:
         parts.append("<table><tr><th>node</th><th>incentive</th><th>cost</th></tr>")
         parts += [
             f"<tr><td><code>{escape(printable(node))}</code></td>"
-            f"<td>{figure(incentive)}</td><td>{figure(cost)}</td></tr>"
+            f"<td>{number(incentive)}</td><td>{number(cost)}</td></tr>"
             for node, incentive, cost in result.plan[:_ROWS_SHOWN]
         ]
         parts.append("</table>")

@@ -6,11 +6,12 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from glcip.analysis.sentences import figure, percent, printable
+from glcip.analysis.sentences import percent
 from glcip.errors import InputError
 from glcip.io.files import FilePath, replacing
 from glcip.model.graph import owners
 from glcip.model.result import Result
+from glcip.wording import number, printable
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -97,7 +98,7 @@ def plot_curve(curve: "Curve", ax: "Axes | None" = None) -> "Axes":
         ax.step(shares, bounds, where="pre", color=_GREY, linestyle="--", label="lower bound")
     if tip := curve.tipping_point:
         span = 100 * np.array([tip.before, tip.after]) / curve.points[-1].target
-        label = f"tipping point, at cost {figure(tip.cost)}"
+        label = f"tipping point, at cost {number(tip.cost)}"
         ax.plot(span, [tip.cost] * 2, color=_ORANGE, linewidth=6, zorder=1, label=label)
     ax.set_xlim(0, 101)
     return _finished(ax)

@@ -15,13 +15,14 @@ import numpy as np
 from glcip import __version__
 from glcip.analysis.payments import costs_of, on_offer, payments_of
 from glcip.analysis.report_data import groups_data, network_data, ranked_payments, rounds_data
-from glcip.analysis.sentences import answer, assurances, printable
+from glcip.analysis.sentences import answer, assurances
 from glcip.analysis.simulation import Simulation, simulate
 from glcip.errors import InputError
 from glcip.io.files import FilePath, write_text
 from glcip.model.instance import Instance
 from glcip.model.numbers import unscaled
 from glcip.model.result import Result
+from glcip.wording import printable
 
 if TYPE_CHECKING:
     from glcip.analysis.curve import Curve

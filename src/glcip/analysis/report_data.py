@@ -5,12 +5,12 @@ from typing import Any
 import numpy as np
 
 from glcip.analysis.losses import UNKNOWN, reach_lost
-from glcip.analysis.sentences import printable
 from glcip.analysis.simulation import Simulation
 from glcip.analysis.stories import story
 from glcip.analysis.surroundings import arcs_among, surroundings
 from glcip.model.graph import per_node
 from glcip.model.numbers import Array
+from glcip.wording import printable
 
 _MOST_DRAWN_WHOLE, _MOST_SURROUNDING, _MOST_LINKS = 2000, 480, 15_000
 _MOST_ROWS, _MOST_ROUNDS, _LONGEST_LABEL = 1000, 400, 100

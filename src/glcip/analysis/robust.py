@@ -5,9 +5,9 @@ from dataclasses import replace
 from fractions import Fraction
 from typing import Any
 
-from glcip.analysis.arguments import Share, share_of
 from glcip.analysis.payments import payments_of
 from glcip.analysis.pessimism import Variant, with_margin
+from glcip.analysis.shares import Share, share_of
 from glcip.errors import InputError
 from glcip.model.cascade import cascade
 from glcip.model.instance import Instance

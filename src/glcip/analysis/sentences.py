@@ -1,13 +1,7 @@
 """Results in words, the same in the terminal, the notebook and the report."""
 
-from glcip.model.numbers import Number
 from glcip.model.result import Result
-
-_WEAK_BOUND_GAP = 0.25
-
-
-def figure(value: Number) -> str:
-    return f"{value:,}" if isinstance(value, int) else f"{value:,.10g}"
+from glcip.wording import WEAK_BOUND_GAP, count, number
 
 
 def percent(share: float) -> str:
@@ -19,15 +13,7 @@ def percent(share: float) -> str:
 
 
 def nodes_in_words(amount: int) -> str:
-    return f"{amount:,} node{'' if amount == 1 else 's'}"
-
-
-def printable(value: object) -> str:
-    """The value as text, with control characters spelled out."""
-    text = str(value)
-    if text.isprintable():
-        return text
-    return "".join(c if c.isprintable() else repr(c)[1:-1] for c in text)
+    return count(amount, "node")
 
 
 def answer(result: Result) -> str:
@@ -39,7 +25,7 @@ def answer(result: Result) -> str:
     if not result.plan:
         return f"With nobody paid, adoption reaches {reach}."
     paid = nodes_in_words(len(result.plan))
-    return f"Paying {paid} at a cost of {figure(result.cost or 0)} activates {reach}."
+    return f"Paying {paid} at a cost of {number(result.cost or 0)} activates {reach}."
 
 
 def assurances(result: Result) -> list[str]:
@@ -49,7 +35,7 @@ def assurances(result: Result) -> list[str]:
     if result.status == "infeasible":
         return [*lines, f"At most {result.reach_bound or 0:,} can be reached, whatever is paid."]
     if budget is not None:
-        return [f"The budget is {figure(budget)}.", *lines, *_proof_of_reach(result)]
+        return [f"The budget is {number(budget)}.", *lines, *_proof_of_reach(result)]
     missed = ", which the plan misses" if result.has_plan and result.active < result.target else ""
     goal = f"The target is {nodes_in_words(result.target)}{missed}."
     return [goal, *lines, *_proof_of_cost(result)]
@@ -82,8 +68,8 @@ def _proof_of_cost(result: Result) -> list[str]:
     if result.lower_bound is None:
         return ["Nothing is proved about cheaper plans."]
     gap = "" if result.gap is None else f", a gap of {percent(result.gap)}"
-    lines = [f"It is proved that no {plan} costs less than {figure(result.lower_bound)}{gap}."]
-    if (result.gap or 0) > _WEAK_BOUND_GAP:
+    lines = [f"It is proved that no {plan} costs less than {number(result.lower_bound)}{gap}."]
+    if (result.gap or 0) > WEAK_BOUND_GAP:
         lines.append("The gap says how little is proved, not that the plan is poor.")
     return lines
 

@@ -5,9 +5,9 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from glcip.analysis.sentences import figure, printable
 from glcip.model.instance import Instance
 from glcip.model.numbers import unscaled
+from glcip.wording import number, printable
 
 if TYPE_CHECKING:
     from glcip.analysis.simulation import Simulation
@@ -53,16 +53,16 @@ def _outcome(simulation: "Simulation", node: int) -> Sentence:
 
 def _balance(simulation: "Simulation", node: int) -> Sentence:
     instance, payment = simulation.instance, simulation.payments.get(node)
-    threshold = figure(unscaled(instance.threshold[node], instance.scale))
+    threshold = number(unscaled(instance.threshold[node], instance.scale))
     if instance.rounded:
         threshold += " (less 0.5, by the benchmark's rounding)"
     influence = unscaled(simulation.influence[node], instance.scale)
-    gets = f"influence of {figure(influence)}" if influence else "no influence"
+    gets = f"influence of {number(influence)}" if influence else "no influence"
     if influence and simulation.gamma != 1:
         gets += f" (worth {_worth(simulation, node):,.6g} at Γ = {simulation.gamma:g})"
     paid = "no incentive"
     if payment:
-        paid = f"an incentive of {figure(payment.incentive)}, which costs {figure(payment.cost)}"
+        paid = f"an incentive of {number(payment.incentive)}, which costs {number(payment.cost)}"
     return [f"Against a threshold of {threshold} it has {gets} and {paid}."]
 
 
@@ -92,7 +92,7 @@ def _listed(nodes: np.ndarray, weights: np.ndarray | None = None, scale: int = 1
             parts.append(" and " if at == len(nodes) - 1 else ", ")
         parts.append(node)
         if weights is not None:
-            parts.append(f" ({figure(unscaled(weights[at], scale))})")
+            parts.append(f" ({number(unscaled(weights[at], scale))})")
     if len(nodes) > _MOST_NAMED:
         parts.append(f" and {len(nodes) - _MOST_NAMED:,} more")
     return parts
@@ -110,5 +110,5 @@ def _shortfall(simulation: "Simulation", node: int) -> str:
     lack = int(instance.threshold[node] - simulation.amounts[node])
     allowance = 0.5 if instance.rounded else 0
     if simulation.gamma == 1:
-        return figure(unscaled(lack - simulation.influence[node], instance.scale) - allowance)
+        return number(unscaled(lack - simulation.influence[node], instance.scale) - allowance)
     return f"{lack / instance.scale - allowance - _worth(simulation, node):,.6g}"

@@ -6,11 +6,13 @@ from typing import Any
 import numpy as np
 from scipy.special import betaincinv
 
-from glcip.analysis.arguments import Share, share_of, whole
 from glcip.analysis.sampling import Sampler, sample_keys
-from glcip.analysis.sentences import figure, percent
+from glcip.analysis.sentences import percent
+from glcip.analysis.shares import Share, share_of
 from glcip.analysis.simulation import Simulation
 from glcip.model.numbers import Array
+from glcip.solver.arguments import whole
+from glcip.wording import number
 
 MOST_SAMPLES = 10_000_000
 _QUANTILES = {"least": 0, "5%": 0.05, "median": 0.5, "95%": 0.95, "most": 1}
@@ -65,7 +67,7 @@ class StressTest:
 
     def __str__(self) -> str:
         (low, high), reach = self.interval, self.spread
-        least, lower, median, upper, most = (figure(reach[name]) for name in _QUANTILES)
+        least, lower, median, upper, most = (number(reach[name]) for name in _QUANTILES)
         return (
             f"With thresholds and weights off by up to {100 * self.noise:g}%, the plan meets the "
             f"target of {self.target:,} in {percent(self.chance)} of {self.samples:,} samples "

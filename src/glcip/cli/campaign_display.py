@@ -10,7 +10,8 @@ from rich.text import Text
 
 from glcip.bench.entries import Entry, Failure
 from glcip.bench.summary import Row, Summary
-from glcip.cli.terminal import console, printable
+from glcip.cli.terminal import console
+from glcip.wording import printable
 
 _HEADINGS = {"gamma": "Γ", "alpha": "α", "seconds": "time (s)"}
 _FORMATS = {"gamma": "g", "alpha": "g", "mean_gap": ".1%", "seconds": ".2f"}

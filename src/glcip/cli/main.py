@@ -12,8 +12,8 @@ import typer
 from glcip import __version__
 from glcip.cli import commands
 from glcip.cli.option_groups import expand_groups
-from glcip.cli.terminal import printable
 from glcip.errors import InputError
+from glcip.wording import printable
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
 

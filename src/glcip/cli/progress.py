@@ -7,8 +7,9 @@ from contextlib import AbstractContextManager, contextmanager, nullcontext
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from glcip.cli.terminal import console, number, printable
+from glcip.cli.terminal import console
 from glcip.errors import InputError
+from glcip.wording import number, printable
 
 if TYPE_CHECKING:
     from rich.status import Status

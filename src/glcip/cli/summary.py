@@ -3,13 +3,13 @@
 from collections.abc import Iterator, Mapping
 from typing import TYPE_CHECKING, Any
 
-from glcip.cli.terminal import console, count, number, printable
+from glcip.cli.terminal import console
+from glcip.wording import WEAK_BOUND_GAP, count, number, printable
 
 if TYPE_CHECKING:
     from glcip.model.result import Result
 
 _ROWS_SHOWN = 30
-_WEAK_BOUND_GAP = 0.25
 
 
 def print_summary(result: "Result", verbose: bool) -> None:
@@ -61,7 +61,7 @@ def _doubts(result: "Result", has_budget: bool) -> Iterator[str]:
         yield f"The budget can activate at most {result.reach_bound:,} (gap {result.gap:.1%})."
     else:
         yield f"No plan costs less than {number(result.lower_bound)} (gap {result.gap:.1%})."
-    if result.gap > _WEAK_BOUND_GAP:
+    if result.gap > WEAK_BOUND_GAP:
         yield "The bound is weak: the gap says how little is proved, not that the plan is poor."
 
 

@@ -2,7 +2,8 @@
 
 from collections.abc import Container, Iterable
 
-from glcip.cli.terminal import console, printable
+from glcip.cli.terminal import console
+from glcip.wording import printable
 
 
 def print_table(

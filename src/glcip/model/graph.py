@@ -31,10 +31,11 @@ def build_graph(nodes: int, tails: ArrayLike, heads: ArrayLike, weights: ArrayLi
         and not 0 <= min(tails.min(), heads.min()) <= max(tails.max(), heads.max()) < nodes
     ):
         raise ValueError("an arc ends outside the graph")
-    order = _stable_order(heads)
-    order = order[_stable_order(tails[order])]
-    tails, heads, weights = tails[order], heads[order], weights[order]
-    if (tails == heads).any() or ((tails[1:] == tails[:-1]) & (heads[1:] == heads[:-1])).any():
+    pairs = tails.astype(np.int64) << 32 | heads
+    order = np.argsort(pairs) if (pairs[1:] < pairs[:-1]).any() else slice(None)
+    pairs, weights = pairs[order], weights[order].copy()
+    tails, heads = (pairs >> 32).astype(np.int32), pairs.astype(np.int32)
+    if (tails == heads).any() or (pairs[1:] == pairs[:-1]).any():
         raise ValueError("self-loops and repeated arcs must be resolved before building a graph")
     order = _stable_order(heads)
     return Graph(

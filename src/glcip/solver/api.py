@@ -1,10 +1,8 @@
 """`glcip.solve`."""
 
 import math
-import os
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from numbers import Integral
 
 from glcip.errors import InputError
 from glcip.mip.options import MipOptions
@@ -14,13 +12,12 @@ from glcip.model.numbers import NEVER, Number, exact, unscaled
 from glcip.model.problem import Problem, checked_gamma, target_of
 from glcip.model.result import Result
 from glcip.model.run import Limits, Run
+from glcip.solver.arguments import limit_of, optional, thread_count, whole
 from glcip.solver.methods import method_named
 from glcip.solver.mip_methods import MIP_METHODS
 from glcip.solver.questions import LeastCost, MostReach, Question
 from glcip.solver.reporting import amounts_of, gap_of, result_of
 from glcip.solver.supervision import supervise
-
-_MOST_THREADS = 1024
 
 
 @dataclass(frozen=True)
@@ -72,17 +69,17 @@ def solve(
         raise InputError("a budget asks for the most reach, so it goes without alpha and upcutoff")
     alpha = 1.0 if alpha is None else alpha
     target = target_of(alpha, instance.nodes)
-    threads = _whole(_cores() if threads is None else threads, "threads", 1, _MOST_THREADS)
+    threads = thread_count(threads)
     settings = {
         "alpha": float(alpha) if budget is None else None,
         "gamma": checked_gamma(gamma),
-        "budget": _optional(budget, "the budget"),
+        "budget": optional(budget, "the budget"),
         "method": method,
-        "time_limit": _optional(None if time_limit == math.inf else time_limit, "the time limit"),
-        "work_limit": _optional(work_limit, "the work limit"),
+        "time_limit": optional(None if time_limit == math.inf else time_limit, "the time limit"),
+        "work_limit": optional(work_limit, "the work limit"),
         "threads": threads,
-        "seed": _whole(seed, "the seed", 0, 2**63),
-        "upcutoff": _optional(upcutoff, "the cutoff"),
+        "seed": whole(seed, "the seed", 0, 2**63),
+        "upcutoff": optional(upcutoff, "the cutoff"),
         "read": dict(instance.read_options),
     }
     if budget is not None and mip and mip.export_model is not None:
@@ -92,10 +89,7 @@ def solve(
     chosen = method_named(method, mip, scheduler)
     chosen.warm_up()
 
-    limits = Limits(
-        math.inf if time_limit is None else float(time_limit),
-        math.inf if work_limit is None else float(work_limit) * 1e9,
-    )
+    limits = Limits(limit_of(time_limit, "the time limit"), limit_of(work_limit, "work") * 1e9)
     problem = Problem.of(instance, gamma, target)
     cutoff = NEVER if upcutoff is None else math.ceil(exact(upcutoff, "") * instance.cost_scale)
     run = Run(problem, limits, seed=int(seed), threads=threads, cutoff=min(cutoff, NEVER))
@@ -132,22 +126,3 @@ def solve(
     result = result_of(problem, question.standing(), settings, limits.elapsed(), interrupted)
     chosen.finish(problem)
     return result
-
-
-def _cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-
-
-def _optional(value: Number | None, name: str) -> Number | None:
-    if value is None:
-        return None
-    number = exact(value, name)
-    if number < 0:
-        raise InputError(f"{name} cannot be negative, as {value} is")
-    return unscaled(number.numerator, number.denominator)
-
-
-def _whole(value: int, name: str, least: int, most: int) -> int:
-    if not isinstance(value, Integral) or not least <= int(value) <= most:
-        raise InputError(f"{name} must be a whole number from {least} to {most}, not {value!r}")
-    return int(value)

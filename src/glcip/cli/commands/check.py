@@ -5,7 +5,7 @@ import typer
 from glcip.cli.common_options import Alpha, AsJson, Gamma, ResultFile
 from glcip.cli.input_options import InputOptions
 from glcip.cli.saved_plans import read_with_result
-from glcip.cli.terminal import number, printable
+from glcip.wording import number, printable
 
 _FAULTS_SHOWN = 20
 

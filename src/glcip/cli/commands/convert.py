@@ -5,7 +5,7 @@ import typer
 
 from glcip.cli.input_options import InputOptions
 from glcip.cli.saved_plans import prepare_output
-from glcip.cli.terminal import count, printable
+from glcip.wording import count, printable
 
 
 def command(

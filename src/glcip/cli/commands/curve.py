@@ -11,8 +11,9 @@ from glcip.cli.input_options import InputOptions
 from glcip.cli.progress import announcing_compilation
 from glcip.cli.saved_plans import prepare_output
 from glcip.cli.tables import print_table
-from glcip.cli.terminal import console, number, printable
+from glcip.cli.terminal import console
 from glcip.errors import InputError
+from glcip.wording import number, printable
 
 if TYPE_CHECKING:
     from glcip.analysis.curve import Curve

@@ -5,7 +5,7 @@ import typer
 
 from glcip.cli.common_options import Seed
 from glcip.cli.saved_plans import prepare_output
-from glcip.cli.terminal import printable
+from glcip.wording import printable
 
 
 def command(

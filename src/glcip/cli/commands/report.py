@@ -8,8 +8,8 @@ from glcip.cli.input_options import InputOptions
 from glcip.cli.progress import announcing_compilation
 from glcip.cli.robust_options import Noise, Samples
 from glcip.cli.saved_plans import prepare_output, read_with_result
-from glcip.cli.terminal import printable
 from glcip.errors import InputError
+from glcip.wording import printable
 
 
 def command(

@@ -12,8 +12,8 @@ from glcip.cli.progress import announcing_compilation
 from glcip.cli.robust_options import Noise, Samples
 from glcip.cli.saved_plans import prepare_output, read_with_result
 from glcip.cli.tables import print_table
-from glcip.cli.terminal import count, number
 from glcip.errors import InputError
+from glcip.wording import count, number
 
 if TYPE_CHECKING:
     from glcip.analysis.simulation import Activation, Simulation

@@ -12,7 +12,7 @@ from glcip.cli.progress import watching
 from glcip.cli.robust_options import RobustOptions
 from glcip.cli.saved_plans import prepare_output, read_with_result
 from glcip.cli.summary import print_summary
-from glcip.cli.terminal import count, printable
+from glcip.wording import count, printable
 
 
 def command(

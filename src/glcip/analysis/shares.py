@@ -1,11 +1,8 @@
-"""Checking the arguments that the analyses share."""
+"""Shares, as users give them."""
 
-import math
 from fractions import Fraction
-from numbers import Integral
 
 from glcip.errors import InputError
-from glcip.model.numbers import exact
 
 Share = float | str
 
@@ -23,17 +20,3 @@ def share_of(value: Share, name: str, most: int = 1) -> Fraction:
         hint = "" if is_percent or share < 0 else f"; for per cent, write {text}%"
         raise InputError(f"{name} must be from 0% to {most:.0%}, not {text}{hint}")
     return share
-
-
-def whole(value: int, name: str, least: int, most: int) -> int:
-    if not isinstance(value, Integral) or not least <= int(value) <= most:
-        raise InputError(f"{name} must be a whole number from {least} to {most:,}, not {value!r}")
-    return int(value)
-
-
-def limit_of(value: float | None, name: str) -> float:
-    if value is None or value == math.inf:
-        return math.inf
-    if exact(value, name) < 0:
-        raise InputError(f"{name} cannot be negative, as {value} is")
-    return float(value)
