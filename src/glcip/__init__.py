@@ -31,6 +31,7 @@ if TYPE_CHECKING:
     from glcip.io.results import read_result as read_result
     from glcip.io.results import write_result as write_result
     from glcip.io.writing import write as write
+    from glcip.mip.options import MipOptions as MipOptions
     from glcip.model.check import Verdict as Verdict
     from glcip.model.check import check as check
     from glcip.model.instance import Instance as Instance
@@ -44,6 +45,7 @@ _MODULE_OF = {
     "Curve": "analysis.curve",
     "InputError": "errors",
     "Instance": "model.instance",
+    "MipOptions": "mip.options",
     "Payment": "model.result",
     "Progress": "solver.api",
     "Result": "model.result",

@@ -1,7 +1,5 @@
 """Robust solving and the views, as users reach them."""
 
-import doctest
-import importlib
 import json
 
 import pytest
@@ -49,9 +47,3 @@ def test_a_budget_with_a_margin_passes_the_check():
 
 def test_a_notebook_shows_the_answer():
     assert "Paying 1 node" in glcip.solve(chain())._repr_html_()
-
-
-@pytest.mark.parametrize("name", ["curve", "plots", "report", "robust", "simulation", "stress"])
-def test_the_examples_in_docstrings_run(name):
-    failed, attempted = doctest.testmod(importlib.import_module(f"glcip.analysis.{name}"))
-    assert (failed, attempted > 0) == (0, True)

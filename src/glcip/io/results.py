@@ -90,7 +90,15 @@ def write_result(result: Result, path: FilePath) -> None:
 
 
 def read_result(path: FilePath) -> Result:
-    """Read a result that was saved as JSON. Its nodes are labels as text."""
+    """Read a result that was saved as JSON. Its nodes are labels as text.
+
+    >>> import glcip, pathlib, tempfile
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     path = pathlib.Path(folder, "result.json")
+    ...     glcip.write_result(glcip.solve(glcip.generate(nodes=10, degree=2)), path)
+    ...     glcip.read_result(path).status
+    'optimal'
+    """
     if is_plan_table(path):
         raise InputError("a CSV file holds only a plan; save the result as .json", path)
     try:
