@@ -118,8 +118,8 @@ class Tree:
             yield work
 
     def _branch(self, parent: Subproblem) -> Iterator[int]:
-        if not self._run.hints:
-            self._run.hints.append(rounded_order(self._run.problem, parent.columns, self._random))
+        if self._run.hint is None:
+            self._run.hint = rounded_order(self._run.problem, parent.columns, self._random)
         split = max(fractional_splits(parent.columns), key=self._pseudo_costs.score, default=None)
         if split is None:
             payments = heaviest_levels(parent.columns).clip(0).astype(np.int64)

@@ -67,8 +67,8 @@ class _Improver:
         population, anyone = Population(problem, random), by_out_influence(problem)
         for episode in itertools.count():
             work = min(1 + episode, 3) * (2 * self._size + 1000) * 500
-            if self._run.hints and episode % 2:
-                start, heat = self._run.hints.pop(), 0.15
+            if episode % 2 and (hint := self._run.take_hint()) is not None:
+                start, heat = hint, 0.15
             elif len(population) < 4 or random.random() < 0.2:
                 start, heat = random.permutation(problem.nodes), 0.6
             else:

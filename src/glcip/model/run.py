@@ -3,7 +3,6 @@
 import math
 import threading
 import time
-from collections import deque
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any
@@ -105,8 +104,8 @@ class Run:
         self.history: list[tuple[float, int, int]] = []
         # A method's own statistics, fit for JSON and in the user's units.
         self.details: dict[str, Any] = {}
-        # Orders that a relaxation favours, for the heuristics to start from.
-        self.hints: deque[Array] = deque(maxlen=1)
+        # An order that a relaxation favours, for the heuristics to start from.
+        self.hint: Array | None = None
         self._lock = threading.Lock()
 
     @property
@@ -118,6 +117,10 @@ class Run:
         """The best plan's activation order, for engines that start once there is one."""
         assert self.plan is not None
         return self.plan.order
+
+    def take_hint(self) -> Array | None:
+        hint, self.hint = self.hint, None
+        return hint
 
     def is_settled(self) -> bool:
         return self.bound >= self.ceiling or self.cost <= self.good_enough
