@@ -49,7 +49,7 @@ def case(degree, number, alpha, gamma):
 PROOFS = [case(4, number, "0.1", gamma) for number in range(1, 6) for gamma in GAMMAS]
 SAMPLE = [case(k, 1, a, g) for k, a, g in itertools.product((4, 8), ("0.1", "0.5", "1.0"), GAMMAS)]
 # For each suite its cases, methods and time limit.
-SUITES = {"proofs": (PROOFS, EXACT, 120), "sample": (SAMPLE, list(PAPER_NAME), 10)}
+SUITES = {"proofs": (PROOFS, EXACT, 120), "sample": (SAMPLE, list(PAPER_NAME), 5)}
 
 
 def read_rows(path, *more_keys):

@@ -190,7 +190,7 @@ def test_separation_finds_the_violation_that_enumeration_does(
     anchors = model.x if anchored else None
     exact = family(model, anchors, "exact", nested).separate(point, Limits())
     assert_same_violations(exact, point, enumerated)
-    fast = family(model, anchors, "fast", nested)
+    fast = family(model, anchors, "complete", nested)
     fallback = fast.fall_back(point, Limits())
     assert_same_violations(fallback[:1], point, [max(enumerated)])
     assert (worst_violations(model, exact + fallback + fast.separate(point, Limits())) <= 0).all()

@@ -98,16 +98,15 @@ class BranchAndCut:
             self._bound = math.inf
         if not self.restricted:
             prove(self.run, self._bound)
+            if scip.getNNodes() <= 1:
+                record_root_bound(self.run, self._bound)
         self._publish(scip.getNNodes())
         iterations, self._iterations = self._iterations, scip.getNLPIterations()
         size = self.model.size + scip.getNConss()
         self.run.limits.charge(lp_work(self._iterations - iterations + 10, size))
 
     def _publish(self, nodes: int) -> None:
-        run = self.run
-        if nodes <= 1 and not self.restricted:
-            record_root_bound(run, self._bound)
-        run.details.update(
+        self.run.details.update(
             columns=self.model.size,
             tree_nodes=nodes,
             **statistics([*self.separators, self.cascade]),

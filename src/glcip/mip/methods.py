@@ -58,7 +58,10 @@ def schedule(
         big_sets = LiftedCoverCuts(model, None, effort, nested)
         separators.append(Separator(big_sets, min_gap=options.licc_gap))
     if method in ("cov+", "cov+e", "price+", "price+e"):
-        effort = effort if method.endswith("e") else "heuristic"
+        if not method.endswith("e"):
+            effort = "heuristic"
+        elif effort == "fast":
+            effort = "complete"
         # When every node must be active, each x is 1 and the two forms are the same.
         for anchors in [model.x, None] if model.big > 1 else [None]:
             separators.append(Separator(PropagationCuts(model, anchors, effort, nested)))

@@ -46,6 +46,7 @@ class Block(NamedTuple):
     subscripts: tuple[Array, ...]
     cost: Array
     binary: bool
+    branch_first: bool
 
     def names(self) -> Iterator[str]:
         for subscript in zip(*(part.tolist() for part in self.subscripts), strict=True):
@@ -66,10 +67,13 @@ class Program:
         *subscripts: Array,
         cost: ArrayLike = 0.0,
         binary: bool = True,
+        branch_first: bool = False,
     ) -> Array:
         """Add a column for each subscript, and return their numbers."""
         count = len(subscripts[0])
-        self.blocks.append(Block(name, subscripts, np.full(count, cost, float), binary))
+        self.blocks.append(
+            Block(name, subscripts, np.full(count, cost, float), binary, branch_first)
+        )
         self.size += count
         return np.arange(self.size - count, self.size)
 

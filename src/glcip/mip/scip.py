@@ -45,6 +45,8 @@ class Scip:
                 if len(self.variables) % 1000 == 0 and limits.reached():
                     return False
                 self.variables.append(self.model.addVar(name, kind, ub=1.0, obj=cost))
+                if block.branch_first:
+                    self.model.chgVarBranchPriority(self.variables[-1], 1)
         for constraint in program.rows():
             if limits.reached():
                 return False
@@ -103,7 +105,9 @@ class NestedScip(Scip):
         self.model.setParam("branching/pscost/priority", 100_000)
         self.model.setParam("presolving/maxrestarts", 0)
 
-    def points_below(self, program: Program, value: float, limits: Limits) -> list[Array]:
+    def points_below(
+        self, program: Program, value: float, limits: Limits, max_nodes: int = -1
+    ) -> list[Array]:
         """The solutions met on the way to the optimum that are below the value, best first."""
         model = self.model
         self.variables = []
@@ -112,6 +116,7 @@ class NestedScip(Scip):
         if not self.load(program, limits):
             return []
         model.setObjlimit(value)
+        model.setParam("limits/nodes", max_nodes)
         self.solve(limits)
         if model.getStage() < SCIP_STAGE.PRESOLVED:
             return []

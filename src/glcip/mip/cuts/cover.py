@@ -56,6 +56,9 @@ class CoverCuts(SetCuts):
             weight = options.weight[arcs[into]]
             room = options.room[own].clip(max=weight.sum())
             program.add(row((weight, tolerated[into]), (-room, chosen[own]), high=0))
+            # Implied for integers, and much tighter in the LP: an arc needs an option that it fits.
+            for column, needed in zip(tolerated[into], weight, strict=True):
+                program.add(row((1, column), (-1, chosen[own][room >= needed]), high=0))
         return lambda found: self._completed(found[inside] > 0.5, arcs[found[tolerated] > 0.5])
 
     def _completed(self, inside: Array, tolerated: Array) -> Array:

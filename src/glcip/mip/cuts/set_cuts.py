@@ -20,7 +20,8 @@ from glcip.mip.separation import Family
 from glcip.model.numbers import Array
 from glcip.model.run import Limits
 
-Effort = Literal["heuristic", "fast", "exact"]
+# The local search alone; then a short MIP; then the MIP to its end; the MIP alone.
+Effort = Literal["heuristic", "fast", "complete", "exact"]
 # From a solution of the separation MIP to the columns on the left of its cut.
 Reader = Callable[[Array], Array]
 
@@ -29,6 +30,8 @@ _ROUND_CUTS = 100
 _ROUND_ENTRIES = 200_000
 # The work of one seed's sweeps, for each node and arc.
 _SWEEP_WORK = 500
+# Proving that no cut is left can take the MIP far longer than the rest of the solve.
+_FALLBACK_NODES = 500
 
 
 class SetCuts(Family):
@@ -68,7 +71,7 @@ class SetCuts(Family):
 
     def fall_back(self, point: Array, limits: Limits) -> list[Row]:
         """One MIP that also chooses the anchor, in place of one for each."""
-        if self.effort != "fast":
+        if self.effort not in ("fast", "complete"):
             return []
         everyone = np.arange(self.model.nodes)
         active = None if self.anchors is None else everyone[point[self.anchors] > MIN_VIOLATION]
@@ -103,18 +106,19 @@ class SetCuts(Family):
         if limits.reached():
             return
         program = Program()
-        inside = program.add_columns("s", np.arange(self.model.nodes))
+        inside = program.add_columns("s", np.arange(self.model.nodes), branch_first=True)
+        max_nodes = _FALLBACK_NODES if self.effort == "fast" else -1
         read = self.minimise_left_side(program, inside, point)
         if self.anchors is None or candidates is None:
             program.add(row((1, inside), low=self.model.big))
-            for found in self.nested.points_below(program, 1 - MIN_VIOLATION, limits):
+            for found in self.nested.points_below(program, 1 - MIN_VIOLATION, limits, max_nodes):
                 yield self._cut(found[inside] > 0.5, read(found), -1)
             return
         anchor = program.add_columns("k", candidates, cost=-point[self.anchors[candidates]])
         program.add(row((1, anchor), low=1, high=1))
         for column, node in zip(anchor, candidates, strict=True):
             program.add(row((1, inside[node]), (-1, column), low=0))
-        for found in self.nested.points_below(program, -MIN_VIOLATION, limits):
+        for found in self.nested.points_below(program, -MIN_VIOLATION, limits, max_nodes):
             yield self._cut(found[inside] > 0.5, read(found), candidates[found[anchor].argmax()])
 
     def _cut(self, inside: Array, left: Array, anchor: int) -> Row:
