@@ -90,6 +90,10 @@ def gap(row, best):
     return max(0.0, 1 - float(row["lower"] or 0) / upper)
 
 
+def is_proved(row):
+    return row["proved"] == "1" if "proved" in row else row["lower"] == row["upper"]
+
+
 def our_cell(row, best):
     return f"{float(row['root']):.0f} / {gap(row, best):.0%} / {float(row['seconds']):.1f}"
 
@@ -125,7 +129,7 @@ def summary_lines(ours, paper, best):
         line = [f"`{method}`"]
         for runs in (own, theirs if method in EXACT else []):
             gaps = [gap(*run) for run in runs]
-            proved = f"{sum(each < 1e-4 for each in gaps)} of {len(gaps)}"
+            proved = f"{sum(is_proved(row) for row, _ in runs)} of {len(gaps)}"
             line += [proved, f"{statistics.mean(gaps):.1%}"] if gaps else ["–", "–"]
         yield line
 
