@@ -93,3 +93,14 @@ def test_a_budget_buys_the_most_reach(method):
     costs = least_costs(instance, 1)
     result = glcip.solve(instance, budget=costs[4], method=method)
     assert (result.status, result.active) == ("optimal", sum(c <= costs[4] for c in costs[1:]))
+
+
+@pytest.mark.parametrize("method", MIP_METHODS)
+@pytest.mark.parametrize("seed", range(8))
+def test_costs_that_differ_in_the_tenth_digit_are_told_apart(method, seed):
+    small, rng = random_instance(seed, 7, awkward=False), np.random.default_rng(seed)
+    costs = (small.menus.cost // 6 + 1) * 10**9 + rng.integers(0, 9, len(small.menus.cost))
+    problem = Problem.of(replace(small, menus=small.menus._replace(cost=costs)), 1, 7 - seed % 3)
+    run = solved(method, problem)
+    assert run.bound <= optimum(problem) <= run.cost
+    assert run.bound == run.cost or method not in EXACT

@@ -37,11 +37,11 @@ _SETTINGS = {
 _MAX_PROBED_COLUMNS = 5000
 
 
-def prove(run: Run, steps: float) -> None:
-    """Report a bound that was computed in floats, and counts in cost steps."""
+def prove(run: Run, steps: float, unit: int) -> None:
+    """Report a bound that was computed in floats, and counts in this unit of cost."""
     if steps > 0:
         whole = math.ceil(min(steps, NEVER) * (1 - 1e-9) - 1e-3)
-        run.prove(min(whole * run.problem.cost_step, NEVER))
+        run.prove(min(whole * unit, NEVER))
 
 
 class BranchAndCut:
@@ -64,6 +64,9 @@ class BranchAndCut:
         self._iterations = 0
         self.error: BaseException | None = None
         self._bound = 0.0
+        self._unit = model.levels.cost_unit
+        # SCIP must not rank plans by rounded costs: it only lists those that could be cheaper.
+        self._is_rounded = self._unit > run.problem.cost_step
 
     def solve(self) -> None:
         run = self.run
@@ -84,10 +87,14 @@ class BranchAndCut:
         if self.model.size > _MAX_PROBED_COLUMNS:
             scip.setParam("propagating/probing/maxprerounds", 0)
         scip.setObjIntegral()
-        if run.ceiling < NEVER:
-            scip.setObjlimit(-(-run.ceiling // run.problem.cost_step) - 0.5)
+        self._limit_objective()
         self.branching = CascadeBranching(run, self.model, self.scip)
         include_callbacks(self)
+
+    def _limit_objective(self) -> None:
+        scip, limit = self.scip.model, (self.run.ceiling - 1) // self._unit + 0.5
+        if self.run.ceiling < NEVER and limit < scip.getObjlimit():
+            scip.setObjlimit(limit)
 
     def report(self) -> None:
         scip = self.scip.model
@@ -97,9 +104,9 @@ class BranchAndCut:
                 raise AssertionError("SCIP found no plan for a feasible problem")
             self._bound = math.inf
         if not self.restricted:
-            prove(self.run, self._bound)
+            prove(self.run, self._bound, self._unit)
             if scip.getNNodes() <= 1:
-                record_root_bound(self.run, self._bound)
+                record_root_bound(self.run, self._bound, self._unit)
         self._publish(scip.getNNodes())
         iterations, self._iterations = self._iterations, scip.getNLPIterations()
         size = self.model.size + scip.getNConss()
@@ -113,6 +120,9 @@ class BranchAndCut:
         )
 
     def accepts(self, solution: Any) -> bool:
+        return self._is_plan(solution) and not self._is_rounded
+
+    def _is_plan(self, solution: Any) -> bool:
         """Whether the solution's incentives reach the target; if so, the run gets the plan."""
         order = self.model.activated(self.scip.values(solution, self.model.paying) > 0.5)
         if len(order) < self.run.problem.target:
@@ -122,9 +132,13 @@ class BranchAndCut:
 
     def enforce(self) -> int:
         """Accept the current integer point, or add constraints that it violates."""
-        if self.accepts(None):
-            return SCIP_RESULT.FEASIBLE
         point = self.scip.values(None, range(self.model.size))
+        if self._is_plan(None):
+            if not self._is_rounded:
+                return SCIP_RESULT.FEASIBLE
+            self._limit_objective()
+            self.scip.add_constraints([self.model.another_plan(point[self.model.paying] > 0.5)])
+            return SCIP_RESULT.CONSADDED
         lazy = [each for each in self.separators if isinstance(each.family, CycleCuts)]
         for separator in (*lazy, self.cascade):
             if cuts := self._kept(separator.separate(point, self.run.limits)):
@@ -136,7 +150,7 @@ class BranchAndCut:
         self.report()
         run, point = self.run, self.scip.lp_point()
         at_root = self.scip.model.getDepth() == 0
-        gap = 1 - min(self._bound * run.problem.cost_step / max(run.ceiling, 1), 1)
+        gap = 1 - min(self._bound * self._unit / max(run.ceiling, 1), 1)
         due = [each for each in self.separators if each.is_due(at_root, gap)]
         cuts = [] if run.is_over() else self._kept(separation_round(due, point, run.limits))
         for cut in cuts:
@@ -150,7 +164,7 @@ class BranchAndCut:
         return cuts
 
 
-def record_root_bound(run: Run, steps: float) -> None:
-    scaled = min(max(steps, 0.0) * run.problem.cost_step, run.ceiling)
+def record_root_bound(run: Run, steps: float, unit: int) -> None:
+    scaled = min(max(steps, 0.0) * unit, run.ceiling)
     scale = run.problem.instance.cost_scale
     run.details["root_bound"] = round(scaled, 3) / scale

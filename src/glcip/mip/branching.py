@@ -49,7 +49,7 @@ class CascadeBranching:
         return max((self._variables[at] for at in stall.starters), key=lambda v: v.getLPSol())
 
     def _budget(self) -> int:
-        return (self.run.ceiling - 1) // self.run.problem.cost_step
+        return (self.run.ceiling - 1) // self.model.levels.cost_unit
 
     def _stall(self) -> Stall | None:
         model, scip = self.model, self.scip.model

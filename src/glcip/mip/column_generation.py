@@ -61,8 +61,8 @@ class ColumnGeneration:
                 # Lowered this far, the node's dual prices out every set, generated or not.
                 multipliers[node] = priced.bound
             self.bound = max(self.bound, master.lagrangian_bound(multipliers))
-            prove(run, self.bound)
-            record_root_bound(run, self.bound)
+            prove(run, self.bound, self.levels.cost_unit)
+            record_root_bound(run, self.bound, self.levels.cost_unit)
             if not master.add_sets(sets):
                 return not run.is_over()
         return False

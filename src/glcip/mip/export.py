@@ -16,7 +16,7 @@ def export(model: Formulation, cuts: list[Row], method: str, path: FilePath) -> 
     distinct = {(cut.columns.tobytes(), cut.low): cut for cut in cuts}
     with Scip() as scip, tempfile.TemporaryDirectory() as folder:
         scip.model.setProbName("glcip_relaxation")
-        scip.load(model, Limits(), cost_unit=problem.cost_step / problem.instance.cost_scale)
+        scip.load(model, Limits(), cost_unit=model.levels.cost_unit / problem.instance.cost_scale)
         scip.add_constraints(distinct.values())
         written = Path(folder, f"model{suffix}")
         scip.model.writeProblem(str(written), verbose=False)

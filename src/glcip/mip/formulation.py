@@ -42,6 +42,12 @@ class Formulation(Program, ABC):
         inactive[self.activated(chosen)] = False
         return inactive
 
+    def another_plan(self, chosen: Array) -> Row:
+        """Not all of the levels that these paying columns pay for."""
+        paid = self.paid_level[chosen]
+        paid = paid[self.levels.cost[paid] > 0]
+        return row((1, self.paying[np.isin(self.paid_level, paid)]), high=len(paid) - 1)
+
     @abstractmethod
     def starters(self, inside: Array) -> Array:
         """The paying columns that activate a node of the set with no help from within it."""

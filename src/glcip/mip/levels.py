@@ -14,6 +14,8 @@ from glcip.model.problem import Problem
 
 # SCIP's tolerances are about 1e-6, so it cannot tell larger whole numbers from their neighbours.
 MAX_COST = 10**6
+# Rounded costs must keep this many units, or too many plans would look alike.
+_LEAST_ROUNDED_COST = 100
 MAX_COEFFICIENT = 10**4
 MAX_UNIT_LEVELS = 1000
 # A column takes up to 4 kB, between SCIP, its LP solver and Python.
@@ -23,8 +25,8 @@ MAX_COLUMNS = 10**6
 class Levels(NamedTuple):
     """Node i's levels are `start[i]:start[i + 1]`, with falling needs and rising costs.
 
-    The first is free, and may need more influence than the node can get. Costs count in the
-    problem's cost steps, and amounts are the scaled incentives.
+    The first is free, and may need more influence than the node can get. Costs count in
+    `cost_unit`, rounded down, and amounts are the scaled incentives.
     """
 
     start: Array
@@ -32,6 +34,7 @@ class Levels(NamedTuple):
     need: Array
     cost: Array
     amount: Array
+    cost_unit: int
 
     @property
     def rank(self) -> Array:
@@ -56,14 +59,15 @@ def build_levels(problem: Problem) -> Levels:
     require_room(columns)
     node, need, cost = (np.concatenate(part) for part in zip(*parts, strict=True))
     order = np.argsort(node, kind="stable")
-    node, need, cost = node[order], need[order], cost[order] // problem.cost_step
-    if cost.max() > MAX_COST:
+    unit = problem.cost_step * max(1, -(-int(cost.max()) // problem.cost_step // MAX_COST))
+    if unit > problem.cost_step and cost[cost > 0].min() < _LEAST_ROUNDED_COST * unit:
         raise InputError(
-            "the costs have more than 6 significant digits, too many for SCIP to prove a bound; "
-            "round them, or use the method auto"
+            "the costs have more than 6 significant digits and differ over 10,000-fold, too much "
+            "for SCIP to prove a bound; round them, or use the method auto"
         )
+    node, need, cost = node[order], need[order], cost[order] // unit
     start = np.searchsorted(node, np.arange(problem.nodes + 1))
-    levels = Levels(start, node, need, cost, np.zeros_like(need))
+    levels = Levels(start, node, need, cost, np.zeros_like(need), unit)
     _fill_amounts(prices, problem.instance.menus, levels)
     return levels
 
