@@ -16,11 +16,12 @@ from glcip.heuristics.repair import Moves, Repairer
 from glcip.heuristics.smoothing import smoothed, typical_payment
 from glcip.model.problem import Problem
 from glcip.search.dense import DenseExplorer
-from glcip.search.sparse import SparseExplorer, root
+from glcip.search.sparse import SparseExplorer
+from glcip.search.splitting import root
 from glcip.solver.warm_up import warm_up_engines
 
 NETWORK, BUDGET = "SW-n100-k12-b0.3-d1-10-g0.7-i1", 170
-THREADED, ALPHA, GAMMA = "SW-n75-k8-b0.3-d1-10-g0.7-i1", 0.5, 1.0
+THREADED, ALPHA, GAMMA = "SW-n100-k16-b0.1-d1-10-g0.7-i1", 1.0, 1.0
 
 
 def timed(action: Callable[..., object], *arguments: object) -> float:

@@ -73,7 +73,7 @@ def cluster(tmp_path_factory):
 @pytest.fixture
 def spread_early(monkeypatch):
     monkeypatch.setattr(cluster_dispatch, "HEAD_START_WORK", 0)
-    monkeypatch.setattr(deepening, "_SPLIT_ABOVE_WORK", 0, raising=False)
+    monkeypatch.setattr(deepening, "_SPLIT_ABOVE_WORK", 0)
 
 
 def search_only(cluster):

@@ -17,7 +17,8 @@ from glcip.model.prices import prices_at
 from glcip.model.problem import Problem
 from glcip.reduction import small
 from glcip.reduction.presolve import reduce
-from glcip.search.sparse import SparseExplorer, root
+from glcip.search.sparse import SparseExplorer
+from glcip.search.splitting import root
 from glcip.search.subtree import FOUND
 from tests import brute_force
 from tests.strategies import gammas, instances, random_instance

@@ -10,8 +10,10 @@ from glcip.model.instance import Instance, same_menu
 from glcip.model.numbers import NEVER
 from glcip.model.plan import settle
 from glcip.model.problem import Problem
+from glcip.search import deepening
 from glcip.search.dense import DenseExplorer, fits
-from glcip.search.sparse import SparseExplorer, root
+from glcip.search.sparse import SparseExplorer
+from glcip.search.splitting import halves, root
 from glcip.search.subtree import FOUND, PAUSED
 from tests import brute_force
 from tests.strategies import problems
@@ -38,12 +40,12 @@ def test_a_plan_is_found_at_the_optimum_and_not_below(kind, work, problem):
 
 
 @given(problems(max_nodes=9))
-def test_splitting_twice_loses_no_optimal_plan(problem):
+def test_splitting_loses_no_optimal_plan(problem):
     best = brute_force.optimum(problem)
     assume(best < math.inf)
     explorer, subtrees = SparseExplorer(problem), [root(problem)]
-    for _ in range(2):
-        subtrees = [child for tree in subtrees for child in list(explorer.children(tree, best))]
+    for _ in range(4):
+        subtrees = [half for tree in subtrees for half in halves(problem, tree) or [tree]]
     explorer = DenseExplorer(problem) if fits(problem) else explorer
     assert any(finds_plan(explorer, subtree, best) for subtree in subtrees)
 
@@ -70,3 +72,14 @@ def test_group_tests_find_the_optimum_of_the_plain_search(nodes, target, seed):
             budget += 1
         optima.append(settle(problem, explorer.order()).cost)
     assert optima == [budget, budget]
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_threads_that_split_every_pass_prove_the_same_optimum(seed, monkeypatch):
+    instance = glcip.generate(nodes=60, degree=8, seed=seed)
+    alone = glcip.solve(instance, alpha=0.4, gamma=1.1, method="search", threads=1)
+    monkeypatch.setattr(deepening, "_SPLIT_ABOVE_WORK", 0)
+    split = glcip.solve(instance, alpha=0.4, gamma=1.1, method="search", threads=4)
+    assert (
+        (split.status, split.cost) == (alone.status, alone.cost) == ("optimal", alone.lower_bound)
+    )

@@ -35,6 +35,7 @@ from glcip.search.lanes import (
     store_set,
     without,
 )
+from glcip.search.splitting import by_strength
 from glcip.search.subtree import EXHAUSTED, FOUND, PAUSED, Subtree
 
 _MOST_LEVELS = 16
@@ -92,8 +93,7 @@ class DenseExplorer:
         costs, levels = np.unique(prices.cost, return_inverse=True)
         covers = np.zeros((len(costs), problem.nodes), np.int64)
         covers[levels, owners(prices.start)] = free[owners(prices.start)] - need
-        # Nodes that gain most from a payment and give most go first, so most of the tree bans them.
-        self._node = np.argsort(-weights.sum(axis=1) * free, kind="stable")
+        self._node = by_strength(problem)
         self._free, self._weights = free[self._node], weights[self._node][:, self._node]
         self._tables = _Tables(byte_rows(LANES), costs, byte_rows(len(costs)))
         self._tables.weights[: problem.nodes, : problem.nodes] = self._weights

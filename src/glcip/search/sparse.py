@@ -1,6 +1,5 @@
 """Depth-first search over closed sets, for any instance. docs/algorithms.md proves its rules."""
 
-from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -8,12 +7,11 @@ import numpy as np
 from glcip.model.graph import Graph, owners
 from glcip.model.jit import hot_kernel, subroutine
 from glcip.model.numbers import NEVER, Array, frozen
-from glcip.model.plan import settle
 from glcip.model.prices import Prices, price
 from glcip.model.problem import Problem
 from glcip.search.subtree import EXHAUSTED, FOUND, PAUSED, Subtree
 
-_AT_DEPTH_LIMIT, _OUT_OF_ROOM = 3, 4
+_OUT_OF_ROOM = 3
 _DEPTH, _ACTIVE, _CAPPED, _PHASE, _WORK, _STATES = range(6)
 _ENTER, _BRANCH, _LEAVE = range(3)
 _WORK_PER_NODE, _WORK_PER_ARC = 3, 2
@@ -23,7 +21,6 @@ class _Goal(NamedTuple):
     target: int
     budget: int
     cheapest: int
-    depth_limit: int
     work: int
 
 
@@ -42,11 +39,6 @@ class _State(NamedTuple):
     # Scratch for the bound: each node's optimistic influence, and its next arc to add.
     hoped: Array
     next_arc: Array
-
-
-def root(problem: Problem) -> Subtree:
-    """The whole search: nobody is paid yet, and nothing is forbidden."""
-    return Subtree(settle(problem, np.empty(0)).order, 0, np.full(problem.nodes, NEVER))
 
 
 class SparseExplorer:
@@ -85,8 +77,8 @@ class SparseExplorer:
         state.influence[:] = state.is_active[:] = 0
         _load(self._graph, state)
 
-    def advance(self, budget: int, work: int, depth_limit: int = -1) -> tuple[int, int]:
-        goal = _Goal(self._problem.target, int(budget), self._cheapest, depth_limit, int(work))
+    def advance(self, budget: int, work: int) -> tuple[int, int]:
+        goal = _Goal(self._problem.target, int(budget), self._cheapest, int(work))
         self._state.registers[_WORK] = 0
         while (
             end := _explore(self._graph, self._problem.prices, goal, self._state)
@@ -96,13 +88,6 @@ class SparseExplorer:
 
     def order(self) -> Array:
         return self._state.order[: self._state.registers[_ACTIVE]].copy()
-
-    def children(self, subtree: Subtree, budget: int) -> Iterator[Subtree]:
-        """Subtrees that together hold a plan within the budget if this one does."""
-        self.load(subtree)
-        while self.advance(budget, NEVER, depth_limit=1)[0] != EXHAUSTED:
-            spent = int(self._state.spent[self._state.registers[_DEPTH]])
-            yield Subtree(self.order(), spent, self._state.caps.copy())
 
 
 def _heaviest_first(graph: Graph) -> Graph:
@@ -235,8 +220,6 @@ def _explore(graph: Graph, prices: Prices, goal: _Goal, state: _State) -> int:
             if left >= 0 and missing <= 0:
                 return FOUND
             if left >= goal.cheapest and not _is_hopeless(graph, prices, state, missing, left):
-                if depth == goal.depth_limit:
-                    return _AT_DEPTH_LIMIT
                 registers[_PHASE] = _BRANCH
         elif registers[_PHASE] == _BRANCH:
             node, cost = _next_candidate(graph, prices, goal, state, left)

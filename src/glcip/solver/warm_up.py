@@ -19,7 +19,8 @@ from glcip.model.run import Run
 from glcip.reduction.presolve import reduce
 from glcip.search.deepening import Deepening
 from glcip.search.searcher import searching
-from glcip.search.sparse import SparseExplorer, root
+from glcip.search.sparse import SparseExplorer
+from glcip.search.splitting import root
 
 
 def toy_run() -> Run:
@@ -43,7 +44,9 @@ def _toy_problem(nodes: int, links: int) -> Problem:
 def warm_up_engines() -> None:
     """Call every kernel once, on a toy."""
     run = toy_run()
-    list(SparseExplorer(run.problem).children(root(run.problem), run.cost))
+    general = SparseExplorer(run.problem)
+    general.load(root(run.problem))
+    general.advance(0, 1)
     next(searching(run, Deepening(run)))
     list(itertools.islice(improving(run, 0), 60))
     list(itertools.islice(Tree(toy_run()).rounds(), 3))
