@@ -21,7 +21,11 @@ from glcip.search.splitting import root
 from glcip.solver.warm_up import warm_up_engines
 
 NETWORK, BUDGET = "SW-n100-k12-b0.3-d1-10-g0.7-i1", 170
-THREADED, ALPHA, GAMMA = "SW-n100-k16-b0.1-d1-10-g0.7-i1", 1.0, 1.0
+THREADED = (
+    ("SW-n100-k16-b0.1-d1-10-g0.7-i1", 1.0, 1.0),
+    ("SW-n75-k8-b0.3-d1-10-g0.7-i1", 0.5, 1.0),
+    ("SW-n100-k16-b0.3-d1-10-g0.7-i1", 0.1, 0.9),
+)
 
 
 def timed(action: Callable[..., object], *arguments: object) -> float:
@@ -50,13 +54,14 @@ def kernel_speeds(problem: Problem) -> None:
     print(f"Repairer: {repairer.moves_made / seconds / 1e6:.2f} million moves a second")
 
 
-def thread_gain(instance: glcip.Instance) -> None:
+def thread_gain(path: Path, alpha: float, gamma: float) -> None:
+    instance = glcip.read(path)
     one, two = (
-        glcip.solve(instance, alpha=ALPHA, gamma=GAMMA, threads=threads, time_limit=None)
+        glcip.solve(instance, alpha=alpha, gamma=gamma, threads=threads, time_limit=None)
         for threads in (1, 2)
     )
     print(
-        f"{THREADED}: {one.cost} proved in {one.seconds:.1f} s on one thread, "
+        f"{path.name}: {one.cost} proved in {one.seconds:.1f} s on one thread, "
         f"{two.cost} in {two.seconds:.1f} s on two: {one.seconds / two.seconds:.2f} times faster"
     )
 
@@ -70,7 +75,8 @@ def main() -> None:
     instance = glcip.read(arguments.folder / NETWORK)
     kernel_speeds(Problem.of(instance, 1, instance.nodes))
     if not arguments.skip_threads:
-        thread_gain(glcip.read(arguments.folder / THREADED))
+        for name, alpha, gamma in THREADED:
+            thread_gain(arguments.folder / name, alpha, gamma)
 
 
 if __name__ == "__main__":
