@@ -100,9 +100,10 @@ def print_facts(cases: list[Case]) -> None:
     for alpha in (0.5, 1):
         hard = (c for c in cases if (c.gamma, c.alpha) == (0.9, alpha) and c.degree > 4)
         ratios = [case.ours.lower / case.published.lower for case in hard]
+        under = sum(ratio < 0.95 for ratio in ratios)
         print(
             f"Γ = 0.9, α = {alpha}, degree 8 and more: our bound is {mean(ratios):.1%} of theirs, "
-            f"at least {min(ratios):.1%}; under 95% in {sum(r < 0.95 for r in ratios)} of {len(ratios)}"
+            f"at least {min(ratios):.1%}; under 95% in {under} of {len(ratios)}"
         )
 
 
