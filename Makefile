@@ -18,7 +18,7 @@ $(BIN)/pip:
 	$(PYTHON) -m venv .venv
 
 .venv/.installed: pyproject.toml | $(BIN)/pip
-	$(BIN)/pip install --quiet --editable .
+	$(BIN)/pip install --quiet --editable '.[frames,plot]'
 	touch $@
 
 .venv/.installed-dev: pyproject.toml | $(BIN)/pip

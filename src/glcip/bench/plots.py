@@ -4,6 +4,7 @@ from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from glcip.analysis.plots import require_plotting
 from glcip.bench.entries import Entry
 from glcip.bench.reference import Reference
 from glcip.bench.summary import by_method, is_newly_proved
@@ -22,10 +23,7 @@ _SHORTEST_SECONDS = 1e-3
 
 def prepare_plots(folder: Path) -> None:
     """Fail now, rather than after the campaign."""
-    try:
-        import matplotlib  # noqa: F401
-    except ImportError:
-        raise InputError("plots need Matplotlib: pip install 'glcip[plot]'") from None
+    require_plotting()
     try:
         folder.mkdir(parents=True, exist_ok=True)
     except OSError as error:
