@@ -20,6 +20,10 @@ _BREEDING_NODES = 300
 _LONGEST_MOVE = 30_000_000
 # The work, for each node and arc, between two offers of a large plan, each of which is replayed.
 _NOTING_WORK = 500
+# Temperatures, in typical payments, at which a cooling of each kind of start begins.
+_FRESH_HEAT, _HINT_HEAT, _CROSS_HEATS = 0.6, 0.15, (0.1, 0.3)
+# The shares of episodes that start from a random order, and that anneal before they repair.
+_FRESH_SHARE, _ANNEALED_SHARE = 0.2, 0.6
 
 
 def improving(run: Run, stream: int) -> Iterator[int]:
@@ -57,7 +61,7 @@ class _Improver:
         for cooling in itertools.count():
             self._repairer.adopt(self._run.order())
             work = 10_000 * self._size << min(cooling, 6)
-            yield from self._repair(0.2, 0.06, work, pairs=0.1)
+            yield from self._repair(hottest=0.2, coldest=0.06, work=work, pairs=0.1)
 
     def breed(self) -> Iterator[int]:
         """Short coolings of both kinds, from fresh starts, the LP's hints and crosses of plans."""
@@ -68,19 +72,19 @@ class _Improver:
         for episode in itertools.count():
             work = min(1 + episode, 3) * (2 * self._size + 1000) * 500
             if episode % 2 and (hint := self._run.take_hint()) is not None:
-                start, heat = hint, 0.15
-            elif len(population) < 4 or random.random() < 0.2:
-                start, heat = random.permutation(problem.nodes), 0.6
+                start, heat = hint, _HINT_HEAT
+            elif len(population) < 4 or random.random() < _FRESH_SHARE:
+                start, heat = random.permutation(problem.nodes), _FRESH_HEAT
             else:
-                start, heat = population.offspring(), random.uniform(0.1, 0.3)
+                start, heat = population.offspring(), random.uniform(*_CROSS_HEATS)
             order = settle(problem, np.concatenate((start, anyone))).order
-            if random.random() < 0.6:
+            if random.random() < _ANNEALED_SHARE:
                 annealer.adopt(order)
                 for temperature in np.geomspace(heat, 0.1, 3 + work // SLICE):
                     yield annealer.anneal(self._unit * temperature, min(work // 3, SLICE))
                 order = settle(problem, np.concatenate((annealer.best_order(), anyone))).order
             self._repairer.adopt(order)
-            yield from self._repair(1.5 * heat, 0.15, work, pairs=0.35)
+            yield from self._repair(hottest=1.5 * heat, coldest=0.15, work=work, pairs=0.35)
             population.add(settle(problem, self._best))
 
     def _lower(self, order: Array) -> Iterator[int]:
@@ -117,7 +121,6 @@ class _Improver:
             moves = self._moves._replace(
                 temperature=temperature,
                 pairs=pairs,
-                move_work=_LONGEST_MOVE,
                 work=min(SLICE, work // 8),
                 record=record if is_watching else 0,
             )
