@@ -51,14 +51,14 @@ class Dispatcher:
 
         self._client, self._run, self._threads = client, run, threads
         self._name = f"glcip-{uuid.uuid4().hex}"
-        self._standing, self._found = (Variable(n, client) for n in variable_names(self._name))
+        self._ceiling, self._found = (Variable(n, client) for n in variable_names(self._name))
         self._problem = pickle.dumps(run.problem, protocol=4)
         self._deepening = Deepening(run, max(threads, 2))
         self._explorer = explorer_for(run)
         self._sent: dict[Future, list[Task]] = {}
         self._kept: deque[Task] = deque()
         self._batch_sizes: dict[int, int] = {}
-        self._published: list[int] | None = None
+        self._published: int | None = None
         self._exchange_due = 0.0
         self._is_connected, self._is_wanted = True, True
         self._counts = {"subtrees_on_workers": 0, "subtrees_here": 0, "failed_batches": 0}
@@ -94,11 +94,10 @@ class Dispatcher:
             self._finish(self._kept.popleft(), work, "subtrees_here")
             yield 0
 
-    def _finish(self, task: Task, work: int | None, counter: str) -> None:
-        if work is not None:
-            self._counts[counter] += 1
-            self._run.details["cluster"] = dict(self._counts)
-            self._deepening.finish(task, work)
+    def _finish(self, task: Task, work: int, counter: str) -> None:
+        self._counts[counter] += 1
+        self._run.details["cluster"] = dict(self._counts)
+        self._deepening.finish(task, work)
 
     def _take(self, most: int) -> list[Task]:
         tasks: list[Task] = []
@@ -117,9 +116,9 @@ class Dispatcher:
         cost, order = self._found.get(timeout=EXCHANGE_SECONDS)
         if cost < run.cost:
             run.offer(np.array(order))
-        if (standing := [run.ceiling, run.bound]) != self._published:
-            self._published = standing
-            self._standing.set(standing)
+        if (ceiling := run.ceiling) != self._published:
+            self._published = ceiling
+            self._ceiling.set(ceiling)
         self._threads = worker_threads(self._client)
         if not self._threads and self._sent:
             _log.warning("no worker is left; searching here until one joins")
@@ -145,7 +144,7 @@ class Dispatcher:
             raise AssertionError(f"a worker pruned at {report.ceiling} without such a plan")
         for task, work in zip(tasks, report.works, strict=True):
             self._finish(task, work, "subtrees_on_workers")
-        total = sum(work or 0 for work in report.works)
+        total = sum(report.works)
         run.limits.charge(total)
         fitting = _BATCH_WORK * len(tasks) // max(total, 1)
         self._batch_sizes[tasks[0].budget] = max(1, min(fitting, 2 * len(tasks), _MOST_IN_BATCH))
@@ -161,7 +160,7 @@ class Dispatcher:
             if (size := self._batch_sizes.get(tasks[0].budget, 1)) > 1:
                 tasks += self._take(size - 1)
             pickled = pickle.dumps(tasks, protocol=4)
-            batch = Batch(__version__, self._name, self._problem, pickled, run.ceiling, run.bound)
+            batch = Batch(__version__, self._name, self._problem, pickled, run.ceiling)
             try:
                 self._sent[self._client.submit(explore_batch, batch, pure=False)] = tasks
             except BaseException:
@@ -178,7 +177,7 @@ class Dispatcher:
         if self._published is not None and self._is_connected:
             with self._surviving_the_scheduler():
                 self._client.cancel(self._recall())
-                self._standing.delete()
+                self._ceiling.delete()
                 self._found.delete()
 
     @contextmanager

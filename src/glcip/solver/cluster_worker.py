@@ -26,12 +26,11 @@ class Batch(NamedTuple):
     problem: bytes
     tasks: bytes
     ceiling: int
-    bound: int
 
 
 class Report(NamedTuple):
-    # For each task the work that exhausted it, or None if the bound overtook it.
-    works: list[int | None]
+    # For each task the work that exhausted it.
+    works: list[int]
     # Plans from this cost up were not looked for.
     ceiling: int
     # The plan that lowered the ceiling, if it was found here.
@@ -39,8 +38,8 @@ class Report(NamedTuple):
 
 
 def variable_names(search: str) -> tuple[str, str]:
-    """The Dask variables for the client's ceiling and bound, and for a worker's better plan."""
-    return f"{search}-standing", f"{search}-found"
+    """The Dask variables for the client's ceiling, and for a worker's better plan."""
+    return f"{search}-ceiling", f"{search}-found"
 
 
 def explore_batch(batch: Batch) -> Report:
@@ -50,25 +49,18 @@ def explore_batch(batch: Batch) -> Report:
         _kept.explorer = explorer_for(_kept.run)
         _kept.search = batch.search
     run = _kept.run
-    _adopt(run, batch.ceiling, batch.bound)
+    run.cutoff = min(run.cutoff, batch.ceiling)
     link = _Link(run, batch.search)
     works = [_exhaust(run, task, link) for task in pickle.loads(batch.tasks)]
     return Report(works, run.ceiling, run.order().tolist() if run.cost < run.cutoff else None)
 
 
-def _exhaust(run: Run, task: Task, link: "_Link") -> int | None:
-    slices = exploring(run, _kept.explorer, task)
-    while True:
-        try:
-            next(slices)
-        except StopIteration as end:
-            return end.value
+def _exhaust(run: Run, task: Task, link: "_Link") -> int:
+    total = 0
+    for work in exploring(run, _kept.explorer, task):
+        total += work
         link.exchange_if_due()
-
-
-def _adopt(run: Run, ceiling: int, bound: int) -> None:
-    run.cutoff = min(run.cutoff, ceiling)
-    run.prove(bound)
+    return total
 
 
 class _Link:
@@ -87,9 +79,9 @@ class _Link:
         if time.monotonic() < self._due:
             return
         run = self._run
-        standing, found = (Variable(name, get_client()) for name in self._names)
+        ceiling, found = (Variable(name, get_client()) for name in self._names)
         try:
-            _adopt(run, *standing.get(timeout=_PATIENCE_SECONDS))
+            run.cutoff = min(run.cutoff, ceiling.get(timeout=_PATIENCE_SECONDS))
             # Another worker may overwrite it, so it is sent until the client has as good a plan.
             if run.cost < run.cutoff:
                 found.set([run.cost, run.order().tolist()])
