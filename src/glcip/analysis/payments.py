@@ -7,8 +7,9 @@ import numpy as np
 from glcip.errors import InputError
 from glcip.model.graph import owners
 from glcip.model.instance import MENU_ONLY, Instance
-from glcip.model.numbers import MAX_VALUE, Array, exact, unscaled
+from glcip.model.numbers import MAX_VALUE, Array, exact
 from glcip.model.result import Payment
+from glcip.solver.reporting import labelled_payments
 
 
 def node_named(instance: Instance, label: Hashable) -> int:
@@ -63,10 +64,4 @@ def amounts_paid(instance: Instance, plan: Iterable[Payment]) -> tuple[list[int]
 
 def payments_of(instance: Instance, nodes: Array, amounts: Array) -> tuple[Payment, ...]:
     """The payments of these nodes, in their order."""
-    costs = costs_of(instance, amounts)
-    rows = zip(nodes.tolist(), amounts[nodes].tolist(), costs[nodes].tolist(), strict=True)
-    labels, scale, cost_scale = instance.labels, instance.scale, instance.cost_scale
-    return tuple(
-        Payment(labels[node], unscaled(amount, scale), unscaled(cost, cost_scale))
-        for node, amount, cost in rows
-    )
+    return labelled_payments(instance, nodes, amounts, costs_of(instance, amounts))

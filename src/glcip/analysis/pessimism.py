@@ -7,7 +7,7 @@ import numpy as np
 
 from glcip.analysis.payments import amounts_paid, payments_of, seed_offers
 from glcip.errors import InputError
-from glcip.model.graph import owners, per_node
+from glcip.model.graph import incoming_weight, owners
 from glcip.model.instance import MENU_ONLY, Instance
 from glcip.model.numbers import MAX_SUM, MAX_VALUE, Array
 from glcip.model.result import Result
@@ -96,7 +96,7 @@ def _room(instance: Instance, factor: Fraction) -> int:
     graph, menus = instance.graph, instance.menus
     values = (graph.out_weight, instance.threshold, menus.amount, menus.cost)
     largest = max(instance.scale, *(int(part.max(initial=1)) for part in values))
-    incoming = per_node(np.add, graph.in_start, graph.in_weight).max()
+    incoming = incoming_weight(graph).max()
     costs = menus.cost.sum(dtype=float) + menus.unit_cost.clip(0) @ instance.threshold.astype(float)
     return int(min(MAX_VALUE / largest, MAX_SUM / max(incoming, costs, 1)) / (2 * factor))
 

@@ -8,7 +8,7 @@ from glcip.analysis.losses import UNKNOWN, reach_lost
 from glcip.analysis.simulation import Simulation
 from glcip.analysis.stories import story
 from glcip.analysis.surroundings import arcs_among, surroundings
-from glcip.model.graph import per_node
+from glcip.model.graph import outgoing_weight
 from glcip.model.numbers import Array
 from glcip.wording import printable
 
@@ -22,7 +22,7 @@ def ranked_payments(simulation: Simulation) -> tuple[Array, Array]:
     graph = simulation.instance.graph
     paid = np.fromiter(simulation.payments, np.int64, len(simulation.payments))
     costs = np.array([payment.cost for payment in simulation.payments.values()], float)
-    influence = per_node(np.add, graph.out_start, graph.out_weight.astype(float))[paid]
+    influence = outgoing_weight(graph)[paid]
     paid = paid[np.lexsort((-influence, -costs))[:_MOST_ROWS]]
     lost = reach_lost(simulation, paid, _LOSS_WORK)
     ranks = np.argsort(-lost, kind="stable")

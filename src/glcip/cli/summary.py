@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Mapping
 from typing import TYPE_CHECKING, Any
 
+from glcip.cli.tables import print_table
 from glcip.cli.terminal import console
 from glcip.wording import WEAK_BOUND_GAP, count, number, printable
 
@@ -75,17 +76,9 @@ def _details(details: Mapping[str, Any], prefix: str = "") -> Iterator[str]:
 
 
 def _print_plan(result: "Result", rows: int) -> None:
-    from rich.table import Table
-    from rich.text import Text
-
-    table = Table(box=None)
-    table.add_column("node", overflow="fold")
-    table.add_column("incentive", justify="right")
-    table.add_column("cost", justify="right")
-    for node, incentive, cost in result.plan[:rows]:
-        table.add_row(Text(printable(node)), number(incentive), number(cost))
-    screen = console()
-    screen.print()
-    screen.print(table)
+    cells = (
+        (str(node), number(incentive), number(cost)) for node, incentive, cost in result.plan[:rows]
+    )
+    print_table(("node", "incentive", "cost"), cells, text_columns=(0,))
     if len(result.plan) > rows:
-        screen.print(f" and {len(result.plan) - rows:,} more; -o plan.csv saves them all.")
+        print(f" and {len(result.plan) - rows:,} more; -o plan.csv saves them all.")

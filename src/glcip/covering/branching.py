@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from glcip.covering.columns import STAYS_OUT, Columns
+from glcip.model.graph import owners
 from glcip.model.numbers import Array
 
 
@@ -46,7 +47,7 @@ def fractional_splits(columns: Columns) -> list[Split]:
 def any_split(columns: Columns, regret: Array) -> Split | None:
     """For a solution without fractions: set apart the other level that it would least regret."""
     its_levels = levels(columns.mask, columns.cost)
-    nodes = np.repeat(np.arange(len(columns.start) - 1), np.diff(columns.start))
+    nodes = owners(columns.start)
     chosen = heaviest_levels(columns)[nodes]
     others = np.flatnonzero(its_levels != chosen)
     if not len(others):

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from glcip.model.graph import owners, per_node
+from glcip.model.graph import Graph, heaviest_first, owners, per_node
 from glcip.model.jit import hot_kernel
 from glcip.model.numbers import NEVER, Array
 from glcip.model.prices import Prices, price
@@ -45,10 +45,11 @@ def covering_columns(problem: Problem) -> tuple[Slots, Columns]:
     most = min(_MOST_SLOTS, int(degrees.max()))
     while most > 1 and (2.0 ** degrees.clip(0, most)).sum() > _MOST_SUBSETS:
         most -= 1
+    graph = heaviest_first(problem.graph)
     room = _MOST_COLUMNS + 3 * problem.nodes
     masks, costs = np.empty(room, np.int32), np.empty(room)
     while True:
-        slots = _slots(problem, most)
+        slots = _slots(graph, most)
         columns = Columns(np.zeros(problem.nodes + 1, np.int64), masks, costs, costs)
         scratch = np.zeros((_MOST_SLOTS + 2, 4), np.int64)
         done = _enumerate(problem.prices, slots, problem.target < problem.nodes, columns, scratch)
@@ -60,15 +61,12 @@ def covering_columns(problem: Problem) -> tuple[Slots, Columns]:
         most = max(1, most - 1 - int(np.log2(problem.nodes / (done + 1))))
 
 
-def _slots(problem: Problem, most: int) -> Slots:
-    graph = problem.graph
-    heads = owners(graph.in_start)
-    order = np.lexsort((-graph.in_weight, heads))
-    weights = graph.in_weight[order]
+def _slots(graph: Graph, most: int) -> Slots:
+    heads, weights = owners(graph.in_start), graph.in_weight
     has_slot = np.arange(len(heads)) - graph.in_start[heads] < most
     return Slots(
         start=np.searchsorted(np.flatnonzero(has_slot), graph.in_start),
-        node=graph.in_node[order][has_slot],
+        node=graph.in_node[has_slot],
         weight=weights[has_slot],
         granted=per_node(np.add, graph.in_start, weights * ~has_slot),
     )

@@ -12,6 +12,7 @@ import numpy as np
 from glcip.covering.columns import STAYS_OUT, Columns, Slots
 from glcip.covering.rows import Rows, blank_rows
 from glcip.heuristics.random_numbers import uniform
+from glcip.model.graph import owners
 from glcip.model.jit import hot_kernel, subroutine
 from glcip.model.numbers import Array
 
@@ -88,7 +89,7 @@ class Separator:
     def _support(self, columns: Columns) -> _Support:
         slots, nodes = self._slots, len(self._keys)
         used = columns.where((columns.weight > 1e-4) & (columns.mask != STAYS_OUT))
-        owner = np.repeat(np.arange(nodes), np.diff(used.start))
+        owner = owners(used.start)
         bits = np.unpackbits(used.mask.astype("<i4").view(np.uint8), bitorder="little")
         column, slot = np.divmod(np.flatnonzero(bits), 32)
         member = slots.node[slots.start[owner[column]] + slot].astype(np.int64)

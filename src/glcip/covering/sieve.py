@@ -10,7 +10,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from glcip.covering.tree import Tree
-from glcip.model.graph import per_node
+from glcip.model.graph import incoming_weight
 from glcip.model.run import Run
 from glcip.reduction.presolve import reduce
 from glcip.reduction.remainder import remainder
@@ -23,7 +23,7 @@ _WORK_PER_ARC = 100
 
 def sieving(run: Run) -> Iterator[int]:
     problem, graph = run.problem, run.problem.graph
-    incoming = per_node(np.add, graph.in_start, graph.in_weight)
+    incoming = incoming_weight(graph)
     # How many of its average arcs a node can do without.
     slack = (incoming - problem.prices.free) / incoming.clip(1) * np.diff(graph.in_start)
     neediest = np.argsort(slack, kind="stable")

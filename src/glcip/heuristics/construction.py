@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from glcip.model.graph import Graph, per_node
+from glcip.model.graph import Graph, outgoing_weight, per_node
 from glcip.model.jit import hot_kernel, subroutine
 from glcip.model.numbers import NEVER, Array
 from glcip.model.plan import order_within, settle
@@ -16,15 +16,11 @@ from glcip.model.problem import Problem
 _BUCKETS_PER_DOUBLING, _BUCKETS = 8, 1024
 
 
-def out_influence(problem: Problem) -> Array:
-    return per_node(np.add, problem.graph.out_start, problem.graph.out_weight.astype(float))
-
-
 def by_out_influence(problem: Problem) -> Array:
     """Every node that any plan can activate, in a valid order: the most influential first."""
     order = order_within(problem, np.full(problem.nodes, NEVER))
     unaided = order[: np.count_nonzero(prices_at(problem.prices, order, 0 * order) < NEVER)]
-    unaided[:] = unaided[np.argsort(-out_influence(problem)[unaided], kind="stable")]
+    unaided[:] = unaided[np.argsort(-outgoing_weight(problem.graph)[unaided], kind="stable")]
     return order
 
 

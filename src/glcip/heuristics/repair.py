@@ -5,7 +5,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from glcip.heuristics.construction import out_influence
 from glcip.heuristics.live_plan import (
     ACTIVE,
     COST,
@@ -33,7 +32,7 @@ from glcip.heuristics.live_plan import (
     touch,
 )
 from glcip.heuristics.random_numbers import below, uniform
-from glcip.model.graph import Graph
+from glcip.model.graph import Graph, outgoing_weight
 from glcip.model.jit import hot_kernel, subroutine
 from glcip.model.numbers import NEVER, Array
 from glcip.model.prices import Prices, price
@@ -64,7 +63,7 @@ class Repairer:
     def __init__(self, problem: Problem, random: Array) -> None:
         self._problem, self._random = problem, random
         self._plan = empty_plan(problem.nodes)
-        self._out_influence = out_influence(problem)
+        self._out_influence = outgoing_weight(problem.graph)
         self.moves_made = 0
 
     @property

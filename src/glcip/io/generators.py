@@ -4,7 +4,7 @@ import numpy as np
 
 from glcip.errors import InputError
 from glcip.io.benchmark import benchmark_instance
-from glcip.model.graph import build_graph, per_node
+from glcip.model.graph import build_graph, incoming_weight
 from glcip.model.instance import Instance
 from glcip.model.numbers import Array
 
@@ -48,7 +48,7 @@ def generate(
         ones, others = _uniform(nodes, nodes * degree // 2, random)
     weights = random.integers(1, MAX_WEIGHT + 1, 2 * len(ones))
     graph = build_graph(nodes, np.append(ones, others), np.append(others, ones), weights)
-    incoming = per_node(np.add, graph.in_start, graph.in_weight)
+    incoming = incoming_weight(graph)
     thresholds = random.integers(1, incoming.clip(1) + 1)
     return benchmark_instance(graph, thresholds, int(thresholds.max()))
 

@@ -54,11 +54,29 @@ def owners(start: Array) -> Array:
 
 
 def per_node(operation: np.ufunc, start: Array, values: Array, empty: int = 0) -> Array:
-    """Reduce each node's CSR entries: `per_node(np.add, in_start, in_weight)` is its in-weight."""
+    """Reduce each node's CSR entries, giving `empty` for a node without any."""
     reduced = np.full(len(start) - 1, empty, values.dtype)
     filled = np.flatnonzero(np.diff(start))
     reduced[filled] = operation.reduceat(values, start[filled])
     return reduced
+
+
+def incoming_weight(graph: Graph) -> Array:
+    return per_node(np.add, graph.in_start, graph.in_weight)
+
+
+def outgoing_weight(graph: Graph) -> Array:
+    """In floats, since no limit keeps these sums within an integer."""
+    return per_node(np.add, graph.out_start, graph.out_weight.astype(float))
+
+
+def heaviest_first(graph: Graph) -> Graph:
+    """The graph with each node's in-arcs sorted by falling weight instead."""
+    order = np.lexsort((-graph.in_weight, owners(graph.in_start)))
+    return graph._replace(
+        in_node=frozen(graph.in_node[order], np.int32),
+        in_weight=frozen(graph.in_weight[order], np.int64),
+    )
 
 
 def _offsets(nodes_of_entries: Array, nodes: int) -> Array:

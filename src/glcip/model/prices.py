@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from glcip.model.graph import per_node
+from glcip.model.graph import incoming_weight
 from glcip.model.instance import MENU_ONLY, Instance, Menus
 from glcip.model.jit import hot_kernel, subroutine
 from glcip.model.numbers import NEVER, POWER_TOLERANCE, Array
@@ -64,7 +64,7 @@ def build_prices(instance: Instance, gamma: float) -> Prices:
         granted=np.zeros(instance.nodes, np.int64),
         rule=rule_of(instance, gamma),
     )
-    _fill_steps(prices, menus, per_node(np.add, graph.in_start, graph.in_weight))
+    _fill_steps(prices, menus, incoming_weight(graph))
     steps = prices.start[-1]
     return prices._replace(need=prices.need[:steps].copy(), cost=prices.cost[:steps].copy())
 

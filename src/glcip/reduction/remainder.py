@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from glcip.model.graph import Graph, build_graph, owners, per_node
+from glcip.model.graph import Graph, build_graph, incoming_weight, owners
 from glcip.model.instance import Instance, same_menu
 from glcip.model.jit import hot_kernel
 from glcip.model.numbers import Array
@@ -46,7 +46,7 @@ def discounted(problem: Problem) -> Remainder:
 
 def least_owed(problem: Problem, reachable: Array) -> int:
     """A bound for any target: the cheapest nodes, each influenced by all its in-neighbours."""
-    incoming = per_node(np.add, problem.graph.in_start, problem.graph.in_weight)
+    incoming = incoming_weight(problem.graph)
     owed = prices_at(problem.prices, reachable, incoming[reachable])
     return int(np.sort(owed)[: problem.target].sum())
 
@@ -74,7 +74,7 @@ def _priced(problem: Problem, kept: Array, graph: Graph, given: Array) -> Remain
         rule=old.rule,
     )
     owed = np.zeros(nodes, np.int64)
-    _shift(old, kept, given, per_node(np.add, graph.in_start, graph.in_weight), new, owed)
+    _shift(old, kept, given, incoming_weight(graph), new, owed)
     new = new._replace(need=new.need[: new.start[-1]], cost=new.cost[: new.start[-1]])
     # The engines read only prices, so this instance need hold nothing but the graph.
     nothing = np.zeros(nodes, np.int64)

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from glcip.model.graph import owners, per_node
+from glcip.model.graph import incoming_weight, owners, per_node
 from glcip.model.numbers import Array
 from glcip.model.plan import order_within
 from glcip.model.prices import prices_at
@@ -33,7 +33,7 @@ def only(problem: Problem, nodes: Array) -> Rewrite:
 def given_the_others(problem: Problem, nodes: Array) -> Rewrite:
     """Activate the other nodes for free: a relaxation, unless they share no arc with these."""
     graph, rewrite = problem.graph, only(problem, nodes)
-    given = per_node(np.add, graph.in_start, graph.in_weight)
+    given = incoming_weight(graph)
     np.subtract.at(given, rewrite.arcs[1], rewrite.arcs[2])
     return rewrite._replace(given=given)
 

@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from glcip.model.graph import Graph, owners
+from glcip.model.graph import Graph, heaviest_first
 from glcip.model.jit import hot_kernel, subroutine
-from glcip.model.numbers import NEVER, Array, frozen
+from glcip.model.numbers import NEVER, Array
 from glcip.model.prices import Prices, price
 from glcip.model.problem import Problem
 from glcip.search.subtree import EXHAUSTED, FOUND, PAUSED, Subtree
@@ -46,7 +46,7 @@ class SparseExplorer:
 
     def __init__(self, problem: Problem) -> None:
         self._problem = problem
-        self._graph = _heaviest_first(problem.graph)
+        self._graph = heaviest_first(problem.graph)
         self._cheapest = problem.cheapest_payment
         nodes = problem.nodes
         self._state = _State(
@@ -88,14 +88,6 @@ class SparseExplorer:
 
     def order(self) -> Array:
         return self._state.order[: self._state.registers[_ACTIVE]].copy()
-
-
-def _heaviest_first(graph: Graph) -> Graph:
-    order = np.lexsort((-graph.in_weight, owners(graph.in_start)))
-    return graph._replace(
-        in_node=frozen(graph.in_node[order], np.int32),
-        in_weight=frozen(graph.in_weight[order], np.int64),
-    )
 
 
 @hot_kernel

@@ -8,7 +8,7 @@ import itertools
 
 import numpy as np
 
-from glcip.model.graph import per_node
+from glcip.model.graph import outgoing_weight, per_node
 from glcip.model.numbers import NEVER, Array
 from glcip.model.plan import settle
 from glcip.model.prices import prices_at
@@ -28,7 +28,7 @@ def root(problem: Problem) -> Subtree:
 
 def by_strength(problem: Problem) -> Array:
     """Nodes that gain most from a payment and give most go first, so most of the tree caps them."""
-    gives = per_node(np.add, problem.graph.out_start, problem.graph.out_weight.astype(float))
+    gives = outgoing_weight(problem.graph)
     return np.argsort(-gives * problem.prices.free, kind="stable")
 
 

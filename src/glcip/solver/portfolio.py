@@ -21,7 +21,7 @@ _HEAD_START = 20_000_000
 
 
 def heuristic(run: Run) -> None:
-    solve_in_parts(run, lambda part: lambda thread: _improvers(part, thread))
+    solve_in_parts(run, lambda part: lambda thread: [_Heuristics(part, thread).engine])
 
 
 def search(run: Run) -> None:
@@ -44,16 +44,12 @@ def all_but_search(part: Run) -> Callable[[int], list[Engine]]:
     return _Provers(part, searches=False).engines
 
 
-def _improvers(run: Run, thread: int) -> list[Engine]:
-    return [_Improver(run, improving(run, thread)).engine]
+class _Heuristics:
+    """The heuristics, whose share shrinks the longer ago they last found a better plan."""
 
-
-class _Improver:
-    """A heuristic, whose share shrinks the longer ago it last found a better plan."""
-
-    def __init__(self, run: Run, slices: Iterator[int]) -> None:
+    def __init__(self, run: Run, thread: int) -> None:
         self._run, self._work, self._fruitful_work = run, 0, 0
-        self.engine = Engine(self._watch(slices), self._share)
+        self.engine = Engine(self._watch(improving(run, thread)), self._share)
 
     def _watch(self, slices: Iterator[int]) -> Iterator[int]:
         before = self._run.cost
@@ -82,7 +78,7 @@ class _Provers:
         self._hope = max(0.1, min(1.0, _BRANCHING_NODES / run.problem.nodes))
 
     def engines(self, thread: int) -> list[Engine]:
-        engines = _improvers(self._run, thread)
+        engines = [_Heuristics(self._run, thread).engine]
         if self._deepening:
             engines.insert(0, Engine(searching(self._run, self._deepening), self._search_share))
         if self._tree and thread == 0:

@@ -81,7 +81,14 @@ def amounts_of(instance: Instance, payments: Iterable[Payment]) -> Array:
 
 def _payments(instance: Instance, plan: Plan) -> tuple[Payment, ...]:
     paid = plan.order[plan.amounts[plan.order] > 0]
-    rows = zip(paid.tolist(), plan.amounts[paid].tolist(), plan.costs[paid].tolist(), strict=True)
+    return labelled_payments(instance, paid, plan.amounts, plan.costs)
+
+
+def labelled_payments(
+    instance: Instance, nodes: Array, amounts: Array, costs: Array
+) -> tuple[Payment, ...]:
+    """The payments of these nodes, in their order, from every node's scaled incentive and cost."""
+    rows = zip(nodes.tolist(), amounts[nodes].tolist(), costs[nodes].tolist(), strict=True)
     labels, scale, cost_scale = instance.labels, instance.scale, instance.cost_scale
     return tuple(
         Payment(labels[node], unscaled(amount, scale), unscaled(cost, cost_scale))
