@@ -6,7 +6,9 @@ import random
 import numpy as np
 from hypothesis import strategies as st
 
-from glcip.model.graph import build_graph
+from glcip.io.benchmark import benchmark_instance
+from glcip.io.generators import generate
+from glcip.model.graph import build_graph, incoming_weight
 from glcip.model.instance import MENU_ONLY, Instance, Menus
 from glcip.model.problem import Problem
 
@@ -67,3 +69,10 @@ def problems(draw, max_nodes=8, any_amount=True):
     instance = draw(instances(max_nodes, any_amount))
     spared = draw(st.just(0) | st.integers(0, instance.nodes))
     return Problem.of(instance, draw(gammas), instance.nodes - spared)
+
+
+def stubborn_problem(nodes, target, seed):
+    """A small world of degree 8 in which most active nodes are paid."""
+    graph = generate("small-world", nodes=nodes, degree=8, rewire=0.3, seed=seed).graph
+    thresholds = incoming_weight(graph) * 6 // 10
+    return Problem.of(benchmark_instance(graph, thresholds, int(thresholds.max())), 0.9, target)

@@ -4,81 +4,88 @@ from typing import NamedTuple
 
 import numpy as np
 
-from glcip.covering.columns import STAYS_OUT, Columns
+from glcip.covering.columns import Columns, Slots
+from glcip.covering.working import Working, filled, level_weights, slot_weights
 from glcip.model.graph import owners
 from glcip.model.numbers import Array
 
+# Deciding who is active pays off in later splits, so its score counts for this much more.
+_ACTIVITY_BONUS = 3.0
+# A share this close to 0 or 1 counts as whole.
+_WHOLE = 0.02
+
 
 class Split(NamedTuple):
-    """The node's level is at most `level`, or above it; `share` of its weight is above."""
+    """The level's node stays below that level, or reaches it, as `share` of its weight does."""
 
-    node: int
-    level: float
+    level: int
     share: float
 
-    def sides(self, columns: Columns) -> tuple[Array, Array]:
-        """The columns that each child keeps."""
-        own = slice(columns.start[self.node], columns.start[self.node + 1])
-        down, up = np.ones((2, len(columns.mask)), bool)
-        up[own] = levels(columns.mask[own], columns.cost[own]) > self.level
-        down[own] = ~up[own]
-        return down, up
+    @property
+    def is_fractional(self) -> bool:
+        return _WHOLE < self.share < 1 - _WHOLE
+
+    def confine(self, columns: Columns, working: Working, side: int) -> None:
+        ends = working.first if side else working.last
+        ends[columns.level_node[self.level]] = columns.level_start[self.level]
 
 
-def levels(masks: Array, costs: Array) -> Array:
-    """A column's level is its cost, or -1 for staying out."""
-    return np.where(masks == STAYS_OUT, -1.0, costs)
+class Brancher:
+    """Chooses by pseudo-costs: the mean gain in bound for each unit of weight moved."""
 
-
-def fractional_splits(columns: Columns) -> list[Split]:
-    used = np.flatnonzero(columns.weight > 0)
-    nodes = np.searchsorted(columns.start, used, "right") - 1
-    its_levels = levels(columns.mask[used], columns.cost[used])
-    order = np.lexsort((its_levels, nodes))
-    nodes, its_levels = nodes[order], its_levels[order]
-    above = nodes + 1 - np.cumsum(columns.weight[used][order])
-    steps = np.flatnonzero((np.diff(nodes) == 0) & (np.diff(its_levels) > 0))
-    steps = steps[(above[steps] > 0.01) & (above[steps] < 0.99)]
-    return list(
-        map(Split, nodes[steps].tolist(), its_levels[steps].tolist(), above[steps].tolist())
-    )
-
-
-def any_split(columns: Columns, regret: Array) -> Split | None:
-    """For a solution without fractions: set apart the other level that it would least regret."""
-    its_levels = levels(columns.mask, columns.cost)
-    nodes = owners(columns.start)
-    chosen = heaviest_levels(columns)[nodes]
-    others = np.flatnonzero(its_levels != chosen)
-    if not len(others):
-        return None
-    column = others[regret[others].argmin()]
-    return Split(int(nodes[column]), float(min(its_levels[column], chosen[column])), 0.5)
-
-
-def heaviest_levels(columns: Columns) -> Array:
-    """The level of each node's column of most weight."""
-    used = np.flatnonzero(columns.weight > 0)
-    used = used[np.argsort(columns.weight[used], kind="stable")]
-    heaviest = np.zeros(len(columns.start) - 1, np.int64)
-    np.maximum.at(heaviest, np.searchsorted(columns.start, used, "right") - 1, np.arange(len(used)))
-    return levels(columns.mask[used[heaviest]], columns.cost[used[heaviest]])
-
-
-class PseudoCosts:
-    """The mean gain in bound, for each unit of weight moved, of each side of each split."""
-
-    def __init__(self) -> None:
-        self._seen: dict[tuple[int, float], list[float]] = {}
-        self._overall = [1.0, 1.0, 1.0, 1.0]
+    def __init__(self, slots: Slots, columns: Columns) -> None:
+        self._slots, self._columns = slots, columns
+        # By side and level, and by side alone.
+        self._gains, self._counts = np.zeros((2, 2, len(columns.level_cost)))
+        self._all_gains, self._all_counts = np.ones((2, 2, 1))
+        # The pairs of neighbours, and the pair that each slot belongs to.
+        nodes, owner = len(slots.granted), owners(slots.start).astype(np.int64)
+        keys = np.minimum(owner, slots.node) * nodes + np.maximum(owner, slots.node)
+        pairs, self._pair_of_slot = np.unique(keys, return_inverse=True)
+        self._pairs = np.divmod(pairs, nodes)
 
     def record(self, split: Split, side: int, gain: float) -> None:
-        moved = max(1 - split.share if side else split.share, 0.1)
-        for tally in (self._seen.setdefault(split[:2], [0.0] * 4), self._overall):
-            tally[side] += max(gain, 0) / moved
-            tally[2 + side] += 1
+        gain = max(gain, 0) / max(1 - split.share if side else split.share, 0.1)
+        self._gains[side, split.level] += gain
+        self._counts[side, split.level] += 1
+        self._all_gains[side] += gain
+        self._all_counts[side] += 1
 
-    def score(self, split: Split) -> float:
-        tally = self._seen.get(split[:2])
-        down, up, downs, ups = tally if tally and min(tally[2:]) else self._overall
-        return (split.share * down / downs + 1e-9) * ((1 - split.share) * up / ups + 1e-9)
+    def best_split(self, working: Working) -> Split | None:
+        """None if every node's level is fixed."""
+        columns = self._columns
+        lanes = filled(columns, working)
+        weights, nodes = level_weights(columns, working), columns.level_node
+        starts = columns.level_start
+        is_open = (working.first[nodes] < starts) & (starts < working.last[nodes])
+        is_open[1:] &= weights[1:] + weights[:-1] > 0
+        levels = np.flatnonzero(is_open)
+        if not len(levels):
+            return None
+        sums, tops = weights.cumsum(), columns.level[columns.start[nodes[levels] + 1] - 1]
+        shares = (sums[tops] - sums[levels - 1]).clip(1e-4, 1 - 1e-4)
+        is_activity = columns.level_cost[levels - 1] < 0
+        scores = self._scores(levels, shares) * np.where(is_activity, _ACTIVITY_BONUS, 1)
+        is_undecided = is_activity & (shares > _WHOLE) & (shares < 1 - _WHOLE)
+        if is_undecided[scores.argmax()]:
+            ties = self._ties(slot_weights(self._slots, lanes), weights)
+            scores = np.where(is_undecided, ties[nodes[levels]], -1)
+        return Split(int(levels[scores.argmax()]), float(shares[scores.argmax()]))
+
+    def _scores(self, levels: Array, shares: Array) -> Array:
+        usual = self._all_gains / self._all_counts
+        down, up = (self._gains[:, levels] + usual) / (self._counts[:, levels] + 1)
+        return shares * down * (1 - shares) * up
+
+    def _ties(self, by_slot: Array, by_level: Array) -> Array:
+        """How far deciding each node's activity would move its neighbours' along with it.
+
+        Neighbours are both active at least when one counts on the other, which gives a covariance.
+        """
+        columns, (one, other) = self._columns, self._pairs
+        active = 1 - by_level[columns.level[columns.start[:-1]]]
+        together = np.bincount(self._pair_of_slot, by_slot, len(one))
+        covariance = (together - active[one] * active[other]).clip(0)
+        return np.bincount(one, covariance, len(active)) + np.bincount(
+            other, covariance, len(active)
+        )

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from glcip.covering.vectors import WIDTH
 from glcip.model.graph import Graph, heaviest_first, owners, per_node
 from glcip.model.jit import hot_kernel
 from glcip.model.numbers import NEVER, Array
@@ -27,16 +28,26 @@ class Slots(NamedTuple):
 
 
 class Columns(NamedTuple):
-    """Node i's columns are `start[i]:start[i + 1]`; `weight` is the LP solution."""
+    """Node i's columns are `start[i]:start[i + 1]`, by rising level.
 
+    A level is a node with one cost, or with staying out, which comes first and counts as -1.
+    """
+
+    start: Array
+    # These two go on for one vector more, so that any column can begin one.
+    mask: Array
+    cost: Array
+    level: Array
+    # By level: its first column, its node, and its exact cost.
+    level_start: Array
+    level_node: Array
+    level_cost: Array
+
+
+class _Found(NamedTuple):
     start: Array
     mask: Array
     cost: Array
-    weight: Array
-
-    def where(self, keep: Array) -> "Columns":
-        kept = np.flatnonzero(keep)
-        return Columns(np.searchsorted(kept, self.start), *(part[kept] for part in self[1:]))
 
 
 def covering_columns(problem: Problem) -> tuple[Slots, Columns]:
@@ -47,18 +58,32 @@ def covering_columns(problem: Problem) -> tuple[Slots, Columns]:
         most -= 1
     graph = heaviest_first(problem.graph)
     room = _MOST_COLUMNS + 3 * problem.nodes
-    masks, costs = np.empty(room, np.int32), np.empty(room)
+    masks, costs = np.empty(room, np.int32), np.empty(room, np.int64)
     while True:
         slots = _slots(graph, most)
-        columns = Columns(np.zeros(problem.nodes + 1, np.int64), masks, costs, costs)
+        found = _Found(np.zeros(problem.nodes + 1, np.int64), masks, costs)
         scratch = np.zeros((_MOST_SLOTS + 2, 4), np.int64)
-        done = _enumerate(problem.prices, slots, problem.target < problem.nodes, columns, scratch)
+        done = _enumerate(problem.prices, slots, problem.target < problem.nodes, found, scratch)
         if done == problem.nodes:
-            count = columns.start[-1]
-            return slots, Columns(
-                columns.start, masks[:count].copy(), costs[:count].copy(), np.zeros(count)
-            )
+            return slots, _by_level(found)
         most = max(1, most - 1 - int(np.log2(problem.nodes / (done + 1))))
+
+
+def _by_level(found: _Found) -> Columns:
+    nodes = owners(found.start)
+    order = np.lexsort((found.cost[: len(nodes)], nodes))
+    costs = found.cost[order]
+    is_first = (np.diff(nodes, prepend=-1) != 0) | (np.diff(costs, prepend=-2) != 0)
+    firsts = np.flatnonzero(is_first)
+    return Columns(
+        start=found.start,
+        mask=np.pad(found.mask[order], (0, WIDTH)),
+        cost=np.pad(costs.clip(0).astype(np.float32), (0, WIDTH)),
+        level=is_first.cumsum(dtype=np.int32) - 1,
+        level_start=firsts,
+        level_node=nodes[firsts],
+        level_cost=costs[firsts],
+    )
 
 
 def _slots(graph: Graph, most: int) -> Slots:
@@ -74,7 +99,7 @@ def _slots(graph: Graph, most: int) -> Slots:
 
 @hot_kernel
 def _enumerate(
-    prices: Prices, slots: Slots, may_stay_out: bool, found: Columns, stack: Array
+    prices: Prices, slots: Slots, may_stay_out: bool, found: _Found, stack: Array
 ) -> int:
     """Fill in the columns, and return for how many nodes there was room.
 
@@ -104,7 +129,7 @@ def _enumerate(
             mask, influence = mask | 1 << slot, influence + slots.weight[first + slot]
             slot, depth, before = slot + 1, depth + 1, cost
         if may_stay_out:
-            found.mask[end], found.cost[end] = STAYS_OUT, 0
+            found.mask[end], found.cost[end] = STAYS_OUT, -1
             end += 1
         found.start[node + 1] = end
     return len(slots.granted)

@@ -1,21 +1,33 @@
-"""From the LP's solution to an activation order that the heuristics can mend."""
+"""From the LP's solution to activation orders."""
 
 import numpy as np
 
-from glcip.covering.columns import STAYS_OUT, Columns
+from glcip.covering.columns import Columns
+from glcip.covering.vectors import WIDTH
+from glcip.covering.working import Working, level_weights
 from glcip.model.numbers import Array
 from glcip.model.plan import order_within
 from glcip.model.problem import Problem
 
 
-def rounded_order(problem: Problem, columns: Columns, random: np.random.Generator) -> Array:
-    """Pay each node for one column drawn by weight; then take those that the LP pays most."""
+def heaviest_order(problem: Problem, columns: Columns, working: Working) -> Array:
+    """Pay each node for its column of most weight."""
+    lanes = working.weight.reshape(-1, WIDTH).argmax(axis=1) + WIDTH * np.arange(problem.nodes)
+    chosen = working.column[lanes].clip(working.first, working.last - 1)
+    return order_within(problem, columns.level_cost[columns.level[chosen]].clip(0))
+
+
+def rounded_order(
+    problem: Problem, columns: Columns, working: Working, random: np.random.Generator
+) -> Array:
+    """Pay each node for one level drawn by weight; then take those that the LP pays most."""
+    weights, costs = level_weights(columns, working), columns.level_cost
+    firsts, sums = columns.level[columns.start[:-1]], weights.cumsum()
     drawn = np.searchsorted(
-        columns.weight.cumsum(),
-        np.arange(problem.nodes) + random.uniform(0.01, 0.99, problem.nodes),
+        sums, (sums - weights)[firsts] + random.uniform(0.01, 0.99, problem.nodes)
     )
-    payments = columns.cost[drawn.clip(0, len(columns.cost) - 1)].astype(np.int64)
-    is_in = np.add.reduceat(columns.weight * (columns.mask != STAYS_OUT), columns.start[:-1])
-    paid = np.add.reduceat(columns.weight * columns.cost, columns.start[:-1])
+    payments = costs[drawn.clip(0, len(costs) - 1)].clip(0)
+    is_in = np.add.reduceat(weights * (costs >= 0), firsts)
+    paid = np.add.reduceat(weights * costs.clip(0), firsts)
     later = np.lexsort((-paid, -is_in.round(1)))
     return np.concatenate((order_within(problem, payments), later))

@@ -1,4 +1,4 @@
-"""Generalized propagation cuts, by tabu search over the set X from each node.
+"""Generalized propagation cuts, by tabu search over the set X.
 
 The cut for a set X and its node k says that someone in X is activated without help from X, or that
 k stays out. Where X is too large for all of it to stay out, the second way is dropped.
@@ -9,192 +9,244 @@ from typing import NamedTuple
 
 import numpy as np
 
-from glcip.covering.columns import STAYS_OUT, Columns, Slots
+from glcip.covering.columns import STAYS_OUT, Slots
 from glcip.covering.rows import Rows, blank_rows
-from glcip.heuristics.random_numbers import uniform
+from glcip.covering.vectors import (
+    HUGE,
+    WIDTH,
+    avoiding,
+    every,
+    lane_of,
+    leading,
+    least,
+    less,
+    load,
+    load_masks,
+    plus,
+    total,
+    unsigned,
+    where,
+)
+from glcip.covering.working import Filled
+from glcip.heuristics.random_numbers import below
 from glcip.model.graph import owners
 from glcip.model.jit import hot_kernel, subroutine
 from glcip.model.numbers import Array
 
 _LEAST_VIOLATION = 0.02
 _NOISE = 0.08
+# No walk starts from a node that is less active than this.
+_LEAST_ACTIVITY = 0.1
+_NOISES = 1024
+# As a seed, this starts a walk from the set of all nodes.
+EVERYONE = -1
 
 
-class _Support(NamedTuple):
-    """The columns in use, with their members, and for each node the columns that it is in."""
-
+class _Network(NamedTuple):
+    slots: Slots
+    # For each node, the slots that it fills: whose they are, and their bits.
     start: Array
     owner: Array
-    weight: Array
-    member_start: Array
-    member: Array
-    user_start: Array
-    user: Array
-    stays_out: Array
+    bit: Array
+    keys: Array
+    noise: Array
 
 
 class _Walk(NamedTuple):
+    # By node: whether it is in X, the mask of its slots in X, and its place among those near X.
     in_set: Array
-    # By column: how many of its members are in X, and their sum.
     inside: Array
-    inside_sum: Array
-    # By node: the weight of its columns that avoid X; and that of other columns of X that would
-    # stop avoiding X if it came in, or start to if it left.
-    unaided: Array
-    blocks: Array
-    frees: Array
-    # The nodes in or next to X, when each may be flipped again (0 if not listed), and the flips.
+    place: Array
+    # By slot of a node in X: what flipping the slot's node would add to that node's left side.
+    effect: Array
+    # By place, from 1: the node, what flipping it adds to the left side in its own term and in
+    # the others', and when it may be flipped again.
     near: Array
+    own: Array
+    others: Array
     tabu_until: Array
-    flips: Array
-    keys: Array
     random: Array
 
 
 class Effort(NamedTuple):
+    # A walk from a node gives its best cut of this many flips. One from everyone does `laps` times.
     flips: int
+    laps: int
     # A set of this many nodes cannot all stay out.
     big: int
 
 
 class Separator:
     def __init__(self, slots: Slots, random: Array) -> None:
-        self._slots, self._random = slots, random
-        self._keys = np.random.default_rng(0).integers(2**62, size=len(slots.granted))
-
-    def cuts(self, columns: Columns, seeds: Array, effort: Effort) -> tuple[Rows, int]:
-        """Violated cuts, at most one from each seed and some perhaps alike; and the work done."""
-        nodes, support = len(self._keys), self._support(columns)
-        walk = _Walk(
-            in_set=np.zeros(nodes, np.bool_),
-            inside=np.zeros(len(support.owner), np.int64),
-            inside_sum=np.zeros(len(support.owner), np.int64),
-            unaided=np.bincount(support.owner, support.weight, nodes).astype(float),
-            blocks=np.zeros(nodes),
-            frees=np.zeros(nodes),
-            near=np.zeros(nodes, np.int64),
-            tabu_until=np.zeros(nodes, np.int64),
-            flips=np.zeros(effort.flips + 1, np.int64),
-            keys=self._keys,
-            random=self._random,
+        nodes, draws = len(slots.granted), np.random.default_rng(0)
+        by_helper, owner = np.argsort(slots.node, kind="stable"), owners(slots.start)
+        self._network = _Network(
+            slots,
+            np.searchsorted(slots.node[by_helper], np.arange(nodes + 1)),
+            owner[by_helper].astype(np.uint32),
+            (1 << (by_helper - slots.start[owner[by_helper]])).astype(np.int32),
+            draws.integers(2**62, size=nodes),
+            (_NOISE * draws.random(_NOISES + nodes + WIDTH)).astype(np.float32),
         )
-        rows = blank_rows(len(seeds), len(seeds) * (effort.flips + 1))
-        count, work = _separate(self._slots, support, walk, seeds, effort, rows)
-        entries = rows.start[count]
-        parts = (part[:count] for part in rows[3:])
-        return Rows(
-            rows.start[: count + 1], rows.node[:entries], rows.mask[:entries], *parts
-        ), 2 * work + 60 * len(support.member) + 200_000
-
-    def _support(self, columns: Columns) -> _Support:
-        slots, nodes = self._slots, len(self._keys)
-        used = columns.where((columns.weight > 1e-4) & (columns.mask != STAYS_OUT))
-        owner = owners(used.start)
-        bits = np.unpackbits(used.mask.astype("<i4").view(np.uint8), bitorder="little")
-        column, slot = np.divmod(np.flatnonzero(bits), 32)
-        member = slots.node[slots.start[owner[column]] + slot].astype(np.int64)
-        by_member = np.argsort(member << 32 | column)
-        return _Support(
-            start=used.start,
-            owner=owner,
-            weight=used.weight,
-            member_start=np.searchsorted(column, np.arange(len(owner) + 1)),
-            member=member,
-            user_start=np.searchsorted(member[by_member], np.arange(nodes + 1)),
-            user=column[by_member],
-            stays_out=np.add.reduceat(
-                columns.weight * (columns.mask == STAYS_OUT), columns.start[:-1]
-            ),
+        self._walk = _Walk(
+            np.zeros(nodes, np.bool_),
+            np.zeros(nodes, np.int32),
+            np.zeros(nodes, np.uint32),
+            np.zeros(len(slots.node), np.float32),
+            np.zeros(nodes + 1, np.uint32),
+            np.zeros(nodes + 1 + WIDTH, np.float32),
+            np.zeros(nodes + 1 + WIDTH, np.float32),
+            np.zeros(nodes + 1 + WIDTH, np.float32),
+            random,
         )
 
-
-@subroutine
-def _count_column(support: _Support, walk: _Walk, column: int, sign: float) -> None:
-    """Add or take away what a column of a node in X contributes to `blocks` and `frees`."""
-    weight = sign * support.weight[column]
-    if walk.inside[column] == 0:
-        for at in range(support.member_start[column], support.member_start[column + 1]):
-            walk.blocks[support.member[at]] += weight
-    elif walk.inside[column] == 1:
-        walk.frees[walk.inside_sum[column]] += weight
+    def cuts(self, lanes: Filled, seeds: Array, effort: Effort) -> tuple[Rows, int]:
+        """Violated cuts, some perhaps alike; and the work done."""
+        long = effort.laps * int(np.count_nonzero(seeds == EVERYONE))
+        entries = len(seeds) * effort.flips + long * len(self._walk.in_set)
+        rows = blank_rows(len(seeds) + long, entries)
+        count, work = _separate(self._network, lanes, self._walk, seeds, effort, rows)
+        return rows.first(count), work
 
 
 @subroutine
-def _flip(support: _Support, walk: _Walk, node: int) -> int:
-    sign = -1 if walk.in_set[node] else 1
-    walk.in_set[node] = sign > 0
-    for column in range(support.start[node], support.start[node + 1]):
-        _count_column(support, walk, column, sign)
-    for at in range(support.user_start[node], support.user_start[node + 1]):
-        column = support.user[at]
-        owner, before = support.owner[column], walk.inside[column]
-        if walk.in_set[owner]:
-            _count_column(support, walk, column, -1)
-        walk.inside[column] += sign
-        walk.inside_sum[column] += sign * node
-        walk.unaided[owner] -= sign * support.weight[column] * (min(before, before + sign) == 0)
-        if walk.in_set[owner]:
-            _count_column(support, walk, column, 1)
-    return 40 + 8 * (support.user_start[node + 1] - support.user_start[node])
+def _unaided(lanes: Filled, node: int, inside: int) -> float:
+    """The weight of the node's columns that activate it without the slots `inside`."""
+    masks, weights = load_masks(lanes.mask, node * WIDTH), load(lanes.weight, node * WIDTH)
+    return total(where(avoiding(masks, inside | STAYS_OUT), weights, every(0)))
 
 
 @subroutine
-def _write_cut(slots: Slots, walk: _Walk, listed: int, anchor: int, rows: Rows, row: int) -> None:
+def _recount(slots: Slots, lanes: Filled, walk: _Walk, node: int) -> int:
+    """Bring up to date how the node's term and its slots' flips bear on the left side."""
+    inside, is_in = walk.inside[node], walk.in_set[node]
+    unaided = _unaided(lanes, node, inside)
+    walk.own[walk.place[node]] = -unaided - 1e-3 if is_in else unaided
+    if not is_in:
+        return 1
+    bit = 1
+    for slot in range(unsigned(slots.start[node]), unsigned(slots.start[node + 1])):
+        effect = _unaided(lanes, node, inside ^ bit) - unaided
+        walk.others[walk.place[unsigned(slots.node[slot])]] += effect - walk.effect[slot]
+        walk.effect[slot], bit = effect, bit << 1
+    return slots.start[node + 1] - slots.start[node]
+
+
+@subroutine
+def _list(lanes: Filled, walk: _Walk, node: int, listed: int) -> int:
+    if walk.place[node]:
+        return listed
+    walk.place[node], walk.near[listed] = listed, node
+    walk.own[listed] = _unaided(lanes, node, walk.inside[node])
+    walk.others[listed] = walk.tabu_until[listed] = 0
+    return listed + 1
+
+
+@subroutine
+def _flip(network: _Network, lanes: Filled, walk: _Walk, node: int) -> int:
+    slots, work = network.slots, 0
+    walk.in_set[node] = not walk.in_set[node]
+    for slot in range(slots.start[node], 0 if walk.in_set[node] else slots.start[node + 1]):
+        walk.others[walk.place[slots.node[slot]]] -= walk.effect[slot]
+        walk.effect[slot] = 0
+    # The node itself takes the last turn, which keeps the compiled code small.
+    last = unsigned(network.start[node + 1])
+    for at in range(unsigned(network.start[node]), last + unsigned(1)):
+        other = unsigned(node)
+        if at < last:
+            other = network.owner[at]
+            walk.inside[other] ^= network.bit[at]
+        work += _recount(slots, lanes, walk, other) if walk.place[other] else 1
+    return work
+
+
+@subroutine
+def _best_flip(network: _Network, walk: _Walk, listed: int, now: int) -> int:
+    """The place whose flip adds least to the left side, with some noise; or 0 for none."""
+    place, lowest, noise = 0, np.float32(HUGE), below(walk.random, _NOISES)
+    for at in range(1, listed, WIDTH):
+        own, others = load(walk.own, at), load(walk.others, at)
+        change = plus(plus(own, others), load(network.noise, noise + at))
+        # A node that nobody in X counts on is not brought in.
+        change = where(
+            less(where(less(own, others), own, others), every(-1e-4)), change, every(HUGE)
+        )
+        change = where(less(load(walk.tabu_until, at), every(now)), change, every(HUGE))
+        change = where(leading(listed - at), change, every(HUGE))
+        value = least(change)
+        place, lowest = at + lane_of(change, value) if value < lowest else place, min(value, lowest)
+    return place
+
+
+@subroutine
+def _write_cut(
+    network: _Network, walk: _Walk, listed: int, anchor: int, rows: Rows, row: int
+) -> None:
     end, key = rows.start[row], anchor + 2
-    for at in range(listed):
-        node = walk.near[at]
+    for place in range(1, listed):
+        node = walk.near[place]
         if walk.in_set[node]:
-            mask = 0 if node == anchor else STAYS_OUT
-            for slot in range(slots.start[node + 1] - slots.start[node]):
-                mask |= walk.in_set[slots.node[slots.start[node] + slot]] * (1 << slot)
-            rows.node[end], rows.mask[end] = node, mask
-            key ^= walk.keys[node]
+            rows.node[end] = node
+            rows.mask[end] = walk.inside[node] | (0 if node == anchor else STAYS_OUT)
+            key ^= network.keys[node]
             end += 1
-    rows.start[row + 1], rows.key[row] = end, key
+    rows.start[row + 1], rows.key[row], rows.rhs[row] = end, key, 1
+
+
+@subroutine
+def _clear(network: _Network, walk: _Walk, listed: int) -> None:
+    for place in range(1, listed):
+        node = walk.near[place]
+        if walk.in_set[node]:
+            for at in range(network.start[node], network.start[node + 1]):
+                walk.inside[network.owner[at]] = 0
+            for slot in range(network.slots.start[node], network.slots.start[node + 1]):
+                walk.effect[slot] = 0
+        walk.in_set[node], walk.place[node] = False, 0
 
 
 @hot_kernel
 def _separate(
-    slots: Slots, support: _Support, walk: _Walk, seeds: Array, effort: Effort, rows: Rows
+    network: _Network, lanes: Filled, walk: _Walk, seeds: Array, effort: Effort, rows: Rows
 ) -> tuple[int, int]:
-    count = work = 0
+    slots, count, work = network.slots, 0, 0
     for seed in seeds:
-        node, listed, size, left_side, flips = seed, 1, 0, 0.0, 0
-        walk.near[0] = seed
-        best_score, found = 0.0, False
-        while node >= 0:
-            if walk.in_set[node]:
-                left_side, size = left_side - walk.unaided[node] + walk.frees[node], size - 1
-            else:
-                left_side, size = left_side + walk.unaided[node] - walk.blocks[node], size + 1
-                for slot in range(slots.start[node], slots.start[node + 1]):
-                    if walk.tabu_until[slots.node[slot]] == 0:
-                        walk.tabu_until[slots.node[slot]], walk.near[listed] = 1, slots.node[slot]
-                        listed += 1
-            work += _flip(support, walk, node) + 3 * listed
-            flips += 1
-            walk.tabu_until[node] = flips + 3 + int(4 * uniform(walk.random))
-            anchor = -1 if size >= effort.big else seed
-            violation = 1 - left_side - (0.0 if anchor < 0 else support.stays_out[seed])
-            score = violation / math.sqrt(math.sqrt(size))
-            if violation > _LEAST_VIOLATION and score > best_score:
-                best_score, found = score, True
-                _write_cut(slots, walk, listed, anchor, rows, count)
-            node, least = -1, np.inf
-            for at in range(1, listed if flips < effort.flips else 0):
-                other = walk.near[at]
-                change = walk.unaided[other] - walk.blocks[other]
-                if walk.in_set[other]:
-                    change = walk.frees[other] - walk.unaided[other]
-                elif walk.blocks[other] < 1e-6:
-                    continue
-                if change < least + _NOISE and walk.tabu_until[other] <= flips:
-                    change += _NOISE * (uniform(walk.random) - 1)
-                    if change < least:
-                        node, least = other, change
-        count += found
-        for at in range(listed):
-            walk.tabu_until[walk.near[at]] = 0
-            if walk.in_set[walk.near[at]]:
-                work += _flip(support, walk, walk.near[at])
+        # A walk from everyone first brings them all in, at times before 0.
+        lead_in = len(walk.in_set) - 1 if seed == EVERYONE else 0
+        node = anchor = lead_in if seed == EVERYONE else seed
+        listed, size, left_side, best_score = 1, 0, 0.0, 0.0
+        is_active = _unaided(lanes, anchor, 0)
+        if is_active < _LEAST_ACTIVITY and seed != EVERYONE:
+            continue
+        for now in range(-lead_in, effort.flips * (effort.laps if seed == EVERYONE else 1)):
+            for slot in range(slots.start[node] - 1, slots.start[node + 1]):
+                other = node if slot < slots.start[node] else slots.node[slot]
+                listed = _list(lanes, walk, other, listed)
+            place = walk.place[node]
+            left_side += walk.own[place] + walk.others[place] + 1e-3 * walk.in_set[node]
+            size += -1 if walk.in_set[node] else 1
+            work += 4 * _flip(network, lanes, walk, node) + listed // 2 + 80
+            walk.tabu_until[place] = HUGE if node == seed else now + 3 + below(walk.random, 4)
+            if now < 0:
+                node -= 1
+                continue
+            if not walk.in_set[anchor] and seed != EVERYONE:
+                anchor, is_active = seed, _unaided(lanes, seed, 0)
+            if walk.in_set[node] and _unaided(lanes, node, 0) > is_active + 1e-3:
+                anchor, is_active = node, _unaided(lanes, node, 0)
+            is_big = size >= effort.big
+            violation = (1.0 if is_big else is_active) - left_side
+            if violation > _LEAST_VIOLATION and (is_big or walk.in_set[anchor]):
+                score = violation / math.sqrt(math.sqrt(size))
+                if score > best_score:
+                    best_score = score
+                    _write_cut(network, walk, listed, -1 if is_big else anchor, rows, count)
+            if (now + 1) % effort.flips == 0:
+                count, best_score = count + (best_score > 0), 0.0
+            place = _best_flip(network, walk, listed, now + 1)
+            if place == 0:
+                break
+            node = walk.near[place]
+        count += best_score > 0
+        _clear(network, walk, listed)
     return count, work

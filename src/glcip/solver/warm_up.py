@@ -2,13 +2,15 @@
 
 import functools
 import itertools
+import math
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
 import numpy as np
 from numba.core import event
 
-from glcip.covering.tree import Tree
+from glcip.covering.relaxation import Cutting, Relaxation
+from glcip.covering.working import filled, slot_weights
 from glcip.heuristics.construction import by_out_influence
 from glcip.heuristics.improvers import improving
 from glcip.model.cascade import cascade
@@ -49,10 +51,18 @@ def warm_up_engines() -> None:
     general.advance(0, 1)
     next(searching(run, Deepening(run)))
     list(itertools.islice(improving(run, 0), 60))
-    list(itertools.islice(Tree(toy_run()).rounds(), 3))
+    _warm_up_covering(run.problem)
     path = _toy_problem(12, 11)
     reduce(path, np.arange(path.nodes), lambda: False)
     cascade(path.instance, 1, np.zeros(path.nodes, np.int64))
+
+
+def _warm_up_covering(problem: Problem) -> None:
+    relaxation = Relaxation(problem, 0)
+    subproblem = relaxation.root()
+    relaxation.relax(subproblem, math.inf)
+    relaxation.cut(subproblem, Cutting(1.0, (1,), 1, 1))
+    slot_weights(relaxation.slots, filled(relaxation.columns, subproblem.working))
 
 
 @contextmanager
