@@ -9,8 +9,9 @@ from collections.abc import Callable
 from pathlib import Path
 
 import glcip
-from glcip.heuristics.annealing import Annealer, neighbours_of
+from glcip.heuristics.annealing import Annealer
 from glcip.heuristics.construction import by_yield
+from glcip.heuristics.neighbours import neighbours_of
 from glcip.heuristics.random_numbers import generator
 from glcip.heuristics.repair import Moves, Repairer
 from glcip.heuristics.smoothing import smoothed, typical_payment

@@ -13,9 +13,9 @@ from glcip.covering.pricing import Pricer
 from glcip.covering.relaxation import Cutting, Relaxation
 from glcip.covering.rows import blank_rows, entries_by_node
 from glcip.covering.separation import EVERYONE, Effort, Separator
-from glcip.covering.vectors import WIDTH
 from glcip.covering.working import filled
 from glcip.heuristics.random_numbers import generator
+from glcip.model.vectors import WIDTH
 from tests import brute_force
 from tests.strategies import problems, stubborn_problem
 

@@ -6,9 +6,10 @@ from hypothesis import assume, given
 
 import glcip
 from glcip.heuristics import smoothing
-from glcip.heuristics.annealing import Annealer, neighbours_of
+from glcip.heuristics.annealing import Annealer
 from glcip.heuristics.construction import by_out_influence, by_yield
 from glcip.heuristics.improvers import improving
+from glcip.heuristics.neighbours import neighbours_of
 from glcip.heuristics.random_numbers import generator
 from glcip.heuristics.repair import Moves, Repairer
 from glcip.model.plan import settle

@@ -4,12 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from glcip.covering.vectors import WIDTH
 from glcip.model.graph import Graph, heaviest_first, owners, per_node
 from glcip.model.jit import hot_kernel
 from glcip.model.numbers import NEVER, Array
 from glcip.model.prices import Prices, price
 from glcip.model.problem import Problem
+from glcip.model.vectors import WIDTH
 
 # A set of in-neighbours is a mask over a node's slots. This bit marks the column of staying out.
 STAYS_OUT = 1 << 30

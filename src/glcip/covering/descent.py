@@ -8,7 +8,10 @@ from typing import NamedTuple
 import numpy as np
 
 from glcip.covering.rows import Entries, Rows
-from glcip.covering.vectors import (
+from glcip.covering.working import Filled
+from glcip.model.jit import hot_kernel, subroutine
+from glcip.model.numbers import Array
+from glcip.model.vectors import (
     HUGE,
     WIDTH,
     Floats,
@@ -31,9 +34,6 @@ from glcip.covering.vectors import (
     unsigned,
     where,
 )
-from glcip.covering.working import Filled
-from glcip.model.jit import hot_kernel, subroutine
-from glcip.model.numbers import Array
 
 SWEEPS = 6
 _SHIFTS = 3

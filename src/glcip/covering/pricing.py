@@ -10,7 +10,10 @@ import numpy as np
 
 from glcip.covering.columns import Columns
 from glcip.covering.rows import Entries, Rows
-from glcip.covering.vectors import (
+from glcip.covering.working import Working
+from glcip.model.jit import hot_kernel, subroutine
+from glcip.model.numbers import Array
+from glcip.model.vectors import (
     HUGE,
     WIDTH,
     avoiding,
@@ -31,9 +34,6 @@ from glcip.covering.vectors import (
     unsigned,
     where,
 )
-from glcip.covering.working import Working
-from glcip.model.jit import hot_kernel, subroutine
-from glcip.model.numbers import Array
 
 # Twice the relative error of one operation in single precision.
 _EPSILON = 2.0**-23

@@ -11,11 +11,11 @@ from glcip.covering.descent import SWEEPS, descend
 from glcip.covering.pricing import Pricer
 from glcip.covering.rows import Rows, coverage_row, entries_by_node
 from glcip.covering.separation import EVERYONE, Effort, Separator
-from glcip.covering.vectors import WIDTH
 from glcip.covering.working import Working, filled
 from glcip.heuristics.random_numbers import generator
 from glcip.heuristics.smoothing import typical_payment
 from glcip.model.problem import Problem
+from glcip.model.vectors import WIDTH
 
 _MOST_SEEDS = 2000
 # Beyond this size, a cut over most of the nodes costs more than it gives.

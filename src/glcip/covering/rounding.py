@@ -3,11 +3,11 @@
 import numpy as np
 
 from glcip.covering.columns import Columns
-from glcip.covering.vectors import WIDTH
 from glcip.covering.working import Working, level_weights
 from glcip.model.numbers import Array
 from glcip.model.plan import order_within
 from glcip.model.problem import Problem
+from glcip.model.vectors import WIDTH
 
 
 def heaviest_order(problem: Problem, columns: Columns, working: Working) -> Array:

@@ -8,9 +8,9 @@ from typing import NamedTuple
 import numpy as np
 
 from glcip.covering.columns import STAYS_OUT
-from glcip.covering.vectors import WIDTH, signed, unsigned
 from glcip.model.jit import hot_kernel
 from glcip.model.numbers import Array
+from glcip.model.vectors import WIDTH, signed, unsigned
 
 
 class Rows(NamedTuple):

@@ -11,7 +11,12 @@ import numpy as np
 
 from glcip.covering.columns import STAYS_OUT, Slots
 from glcip.covering.rows import Rows, blank_rows
-from glcip.covering.vectors import (
+from glcip.covering.working import Filled
+from glcip.heuristics.random_numbers import below
+from glcip.model.graph import owners
+from glcip.model.jit import hot_kernel, subroutine
+from glcip.model.numbers import Array
+from glcip.model.vectors import (
     HUGE,
     WIDTH,
     avoiding,
@@ -27,11 +32,6 @@ from glcip.covering.vectors import (
     unsigned,
     where,
 )
-from glcip.covering.working import Filled
-from glcip.heuristics.random_numbers import below
-from glcip.model.graph import owners
-from glcip.model.jit import hot_kernel, subroutine
-from glcip.model.numbers import Array
 
 _LEAST_VIOLATION = 0.02
 _NOISE = 0.08

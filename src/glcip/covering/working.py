@@ -5,7 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from glcip.covering.columns import Columns, Slots
-from glcip.covering.vectors import (
+from glcip.model.jit import hot_kernel
+from glcip.model.numbers import Array
+from glcip.model.vectors import (
     HUGE,
     WIDTH,
     avoiding,
@@ -18,8 +20,6 @@ from glcip.covering.vectors import (
     unsigned,
     where,
 )
-from glcip.model.jit import hot_kernel
-from glcip.model.numbers import Array
 
 
 class Working(NamedTuple):

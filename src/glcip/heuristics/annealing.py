@@ -9,32 +9,39 @@ from typing import NamedTuple
 
 import numpy as np
 
+from glcip.heuristics.neighbours import Neighbours
 from glcip.heuristics.random_numbers import below, uniform
 from glcip.heuristics.smoothing import Energy, energy_of
-from glcip.model.graph import Graph
 from glcip.model.jit import hot_kernel, subroutine
 from glcip.model.numbers import Array
 from glcip.model.prices import Prices, price
 from glcip.model.problem import Problem
-from glcip.model.sorting import sort_by_key
+from glcip.model.vectors import (
+    HUGE,
+    WIDTH,
+    every,
+    lane_of,
+    leading,
+    least,
+    less,
+    load,
+    minus,
+    plus,
+    plus_where,
+    signed,
+    store,
+    times,
+    unsigned,
+    where,
+)
 
 _OUTSIDE = math.inf
 # A node of higher degree is moved proportionally less often, so that hubs cost no more than others.
 _USUAL_DEGREE = 64
-_WORK_PER_NEIGHBOUR = 32
-_WORK_PER_MOVE = 60
-# Up to this many nodes the best order is copied whenever it is met.
-_WATCHED_NODES = 2000
-_COST, _BEST_COST, _WORK, _MOVES = range(4)
-
-
-class Neighbours(NamedTuple):
-    """Each node's neighbours either way, with the weight it receives from and gives to each."""
-
-    start: Array
-    node: Array
-    receives: Array
-    gives: Array
+_WORK_PER_NEIGHBOUR = 20
+_WORK_PER_MOVE = 100
+_NOISES = 4096
+_BEST_COST, _WORK, _MOVES = range(3)
 
 
 class _Order(NamedTuple):
@@ -46,61 +53,45 @@ class _Order(NamedTuple):
     # The chosen nodes come first.
     members: Array
     member_place: Array
-    # Scratch: one node's neighbours by position, and the energy of each gap between them.
-    arcs: Array
-    keys: Array
-    gaps: Array
 
 
-def neighbours_of(graph: Graph) -> Neighbours:
-    room = 2 * len(graph.out_node)
-    merged = Neighbours(
-        np.zeros(len(graph.out_start), np.int64),
-        np.empty(room, np.int32),
-        np.empty(room, np.int64),
-        np.empty(room, np.int64),
-    )
-    _merge(graph, merged)
-    return merged
+class _Gaps(NamedTuple):
+    """One node's chosen neighbours. Gap j ends at neighbour j, and one more follows them all."""
 
-
-@hot_kernel
-def _merge(graph: Graph, merged: Neighbours) -> None:
-    nodes, end = len(merged.start) - 1, 0
-    for node in range(nodes):
-        out, into = graph.out_start[node], graph.in_start[node]
-        while True:
-            head = graph.out_node[out] if out < graph.out_start[node + 1] else nodes
-            tail = graph.in_node[into] if into < graph.in_start[node + 1] else nodes
-            other = min(head, tail)
-            if other == nodes:
-                break
-            merged.node[end] = other
-            merged.gives[end] = graph.out_weight[out] if head == other else 0
-            merged.receives[end] = graph.in_weight[into] if tail == other else 0
-            out += head == other
-            into += tail == other
-            end += 1
-        merged.start[node + 1] = end
+    arc: Array
+    end: Array
+    # By neighbour: the weight that it gives the node, and what it forgoes if it goes first.
+    gives: Array
+    forgoes: Array
+    # By gap: the node's influence there, and then its energy.
+    value: Array
+    # Gumbel noise. The least of energies less this noise is a draw by Boltzmann weight.
+    noise: Array
 
 
 class Annealer:
-    """An order of exactly `target` nodes, and the best one met since it was adopted."""
+    """An order of exactly `target` nodes, and the best one that a sweep has ended on."""
 
     def __init__(self, problem: Problem, neighbours: Neighbours, energy: Energy, random: Array):
         self._problem, self._neighbours = problem, neighbours
         self.energy, self._random = energy, random
         nodes, degree = problem.nodes, int(np.diff(neighbours.start).max())
         self._order = _Order(
-            registers=np.zeros(4),
-            position=np.zeros(nodes),
-            best_position=np.zeros(nodes),
+            registers=np.zeros(3),
+            position=np.zeros(nodes, np.float32),
+            best_position=np.zeros(nodes, np.float32),
             influence=np.zeros(nodes, np.int64),
             members=np.zeros(nodes, np.int32),
             member_place=np.zeros(nodes, np.int32),
-            arcs=np.zeros(degree, np.int64),
-            keys=np.zeros(degree),
-            gaps=np.zeros(degree + 1),
+        )
+        room, draws = degree + WIDTH, np.random.default_rng(random)
+        self._gaps = _Gaps(
+            np.zeros(room, np.uint64),
+            np.zeros(room, np.float32),
+            np.zeros(room, np.float32),
+            np.zeros(room, np.float32),
+            np.zeros(room, np.float32),
+            draws.gumbel(size=_NOISES + room).astype(np.float32),
         )
 
     @property
@@ -117,8 +108,8 @@ class Annealer:
         state.position[chosen] = np.arange(len(chosen))
         state.members[:] = np.concatenate((chosen, np.flatnonzero(state.position == _OUTSIDE)))
         state.member_place[state.members] = np.arange(len(state.members))
-        state.best_position[:] = state.position
-        _count_influence(self._neighbours, self._problem.prices, self.energy, state)
+        state.registers[_BEST_COST] = math.inf
+        _start(self._neighbours, self._problem.prices, self.energy, state)
 
     def best_order(self) -> Array:
         return np.argsort(self._order.best_position)[: self._problem.target]
@@ -126,105 +117,111 @@ class Annealer:
     def anneal(self, temperature: float, work: int) -> int:
         problem, state = self._problem, self._order
         state.registers[_WORK] = 0
+        # Positions crowd together over time, until no float is left between them.
+        chosen = state.members[: problem.target]
+        state.position[chosen[state.position[chosen].argsort()]] = np.arange(len(chosen))
         goal = (problem.target, float(temperature), float(work))
-        _anneal(self._neighbours, problem.prices, self.energy, state, goal, self._random)
-        if state.registers[_COST] < state.registers[_BEST_COST]:
-            state.registers[_BEST_COST] = state.registers[_COST]
-            state.best_position[:] = state.position
+        _anneal(
+            self._neighbours, problem.prices, self.energy, state, self._gaps, goal, self._random
+        )
         return int(state.registers[_WORK])
 
 
 @subroutine
-def _cost(prices: Prices, energy: Energy, node: int, influence: int) -> float:
-    return min(float(price(prices, node, influence)), energy.penalty)
+def _note_if_best(prices: Prices, energy: Energy, order: _Order) -> None:
+    cost = 0.0
+    for node in range(len(order.position)):
+        if order.position[node] != _OUTSIDE:
+            cost += min(float(price(prices, node, order.influence[node])), energy.penalty)
+    if cost < order.registers[_BEST_COST]:
+        order.registers[_BEST_COST] = cost
+        for node in range(len(order.position)):
+            order.best_position[node] = order.position[node]
 
 
 @hot_kernel
-def _count_influence(neighbours: Neighbours, prices: Prices, energy: Energy, order: _Order) -> None:
-    total = 0.0
+def _start(neighbours: Neighbours, prices: Prices, energy: Energy, order: _Order) -> None:
     for node in range(len(order.position)):
-        influence = 0
+        order.influence[node] = 0
         for arc in range(neighbours.start[node], neighbours.start[node + 1]):
             if order.position[neighbours.node[arc]] < order.position[node]:
-                influence += neighbours.receives[arc]
-        order.influence[node] = influence
-        if order.position[node] != _OUTSIDE:
-            total += _cost(prices, energy, node, influence)
-    order.registers[_COST] = order.registers[_BEST_COST] = total
+                order.influence[node] += neighbours.receives[arc]
+    _note_if_best(prices, energy, order)
 
 
 @subroutine
-def _weigh_gaps(
-    neighbours: Neighbours, prices: Prices, energy: Energy, order: _Order, node: int
-) -> int:
-    """Sort the node's chosen neighbours, and find what each gap adds to an order without it."""
-    count = 0
-    for arc in range(neighbours.start[node], neighbours.start[node + 1]):
-        order.arcs[count], order.keys[count] = arc, order.position[neighbours.node[arc]]
-        count += order.keys[count] != _OUTSIDE
-    sort_by_key(order.keys, order.arcs, count)
-    received, forgone = 0, 0.0
-    order.gaps[0] = energy_of(prices, energy, node, received)
+def _list_gaps(
+    neighbours: Neighbours, prices: Prices, energy: Energy, order: _Order, gaps: _Gaps, node: int
+) -> tuple[int, float]:
+    """Returns how many of the node's neighbours are chosen, and what they all forgo without it."""
+    count, forgone = 0, 0.0
+    for arc in range(unsigned(neighbours.start[node]), unsigned(neighbours.start[node + 1])):
+        there = order.position[unsigned(neighbours.node[arc])]
+        gaps.arc[unsigned(count)], gaps.end[unsigned(count)] = arc, there
+        count += there != _OUTSIDE
+    gaps.end[count] = HUGE
     for at in range(count):
-        arc = order.arcs[at]
-        other, given = neighbours.node[arc], neighbours.gives[arc]
-        without = order.influence[other] - given * (order.position[node] < order.keys[at])
-        forgone += energy_of(prices, energy, other, without)
-        forgone -= energy_of(prices, energy, other, without + given)
-        received += neighbours.receives[arc]
-        order.gaps[at + 1] = energy_of(prices, energy, node, received) + forgone
-    for at in range(count + 1):
-        order.gaps[at] -= forgone
+        arc = gaps.arc[at]
+        other, given = unsigned(neighbours.node[arc]), neighbours.gives[arc]
+        without = order.influence[other] - given * (order.position[node] < gaps.end[at])
+        forgoes = energy_of(prices, energy, other, without)
+        forgoes -= energy_of(prices, energy, other, without + given)
+        gaps.gives[at], gaps.forgoes[at] = neighbours.receives[arc], forgoes
+        forgone += forgoes
     order.registers[_WORK] += _WORK_PER_NEIGHBOUR * count + _WORK_PER_MOVE
-    return count
+    return count, forgone
 
 
 @subroutine
 def _draw_position(
-    order: _Order, count: int, temperature: float, random: Array
+    prices: Prices,
+    energy: Energy,
+    gaps: _Gaps,
+    node: int,
+    count: int,
+    temperature: float,
+    random: Array,
 ) -> tuple[float, float]:
-    """A position in a gap drawn by its Boltzmann weight, and the free energy of all gaps."""
-    least = order.gaps[0]
-    for at in range(1, count + 1):
-        least = min(least, order.gaps[at])
-    total = 0.0
-    for at in range(count + 1):
-        # (1 - x/16)^16 is close enough to exp(-x), and much faster.
-        weight = max(0.0, 1 - (order.gaps[at] - least) / (16 * temperature)) ** 2
-        weight *= weight
-        weight *= weight
-        total += weight * weight
-        order.gaps[at] = total
-    drawn, gap = uniform(random) * total, 0
+    """A position in a gap drawn by its Boltzmann weight, and the gap's energy less its noise.
+
+    Comparing all pairs of neighbours in vectors is faster than sorting them.
+    """
+    gap, lowest, noise = 0, np.float32(HUGE), below(random, _NOISES)
+    for first in range(0, count + 1, WIDTH):
+        ends = load(gaps.end, first)
+        received = forgone = every(0)
+        for at in range(count):
+            is_later = less(every(gaps.end[at]), ends)
+            received = plus_where(is_later, received, gaps.gives[at])
+            forgone = plus_where(is_later, forgone, gaps.forgoes[at])
+        store(gaps.value, 0, received)
+        for at in range(min(WIDTH, count + 1 - first)):
+            gaps.value[at] = energy_of(prices, energy, node, int(gaps.value[at]))
+        forgone = minus(forgone, times(every(temperature), load(gaps.noise, noise + first)))
+        energies = where(
+            leading(count + 1 - first), plus(load(gaps.value, 0), forgone), every(HUGE)
+        )
+        best = least(energies)
+        gap, lowest = first + lane_of(energies, best) if best < lowest else gap, min(best, lowest)
+    low, high = np.float32(-HUGE), gaps.end[gap]
     for at in range(count):
-        gap += order.gaps[at] <= drawn
-    low = order.keys[gap - 1] if gap else (order.keys[0] if count else 0.0) - 16
-    high = order.keys[gap] if gap < count else low + 16
-    position = low + (high - low) * (0.25 + 0.5 * uniform(random))
-    return (position if low < position < high else math.nan), least - temperature * math.log(total)
+        low = max(low, gaps.end[at] if gaps.end[at] < high else low)
+    if gap == count:
+        high = (low if count else np.float32(0)) + np.float32(16)
+    low = low if low > -HUGE / 2 else high - np.float32(16)
+    position = np.float32(low + (high - low) * (0.25 + 0.5 * uniform(random)))
+    return (float(position) if low < position < high else math.nan), float(lowest)
 
 
 @subroutine
-def _move(
-    neighbours: Neighbours, prices: Prices, energy: Energy, order: _Order, node: int, to: float
-) -> None:
-    was, influence, change = order.position[node], 0, 0.0
-    for arc in range(neighbours.start[node], neighbours.start[node + 1]):
-        other = neighbours.node[arc]
+def _move(neighbours: Neighbours, order: _Order, node: int, to: float) -> None:
+    was, influence = order.position[node], 0
+    for arc in range(unsigned(neighbours.start[node]), unsigned(neighbours.start[node + 1])):
+        other = unsigned(neighbours.node[arc])
         there = order.position[other]
         influence += neighbours.receives[arc] * (there < to)
-        if (to < there) != (was < there):
-            before = order.influence[other]
-            order.influence[other] += neighbours.gives[arc] * (1 if to < there else -1)
-            if there != _OUTSIDE:
-                change += _cost(prices, energy, other, order.influence[other])
-                change -= _cost(prices, energy, other, before)
-    if was != _OUTSIDE:
-        change -= _cost(prices, energy, node, order.influence[node])
-    if to != _OUTSIDE:
-        change += _cost(prices, energy, node, influence)
+        order.influence[other] += neighbours.gives[arc] * (signed(to < there) - signed(was < there))
     order.position[node], order.influence[node] = to, influence
-    order.registers[_COST] += change
 
 
 @subroutine
@@ -251,14 +248,20 @@ def _anneal(
     prices: Prices,
     energy: Energy,
     order: _Order,
+    gaps: _Gaps,
     goal: tuple[int, float, float],
     random: Array,
 ) -> None:
     target, temperature, work = goal
     nodes, registers = len(order.position), order.registers
+    place = int(registers[_MOVES]) % target
     while registers[_WORK] < work:
         registers[_WORK] += 10
-        node = rival = order.members[int(registers[_MOVES]) % target]
+        if place == target:
+            _note_if_best(prices, energy, order)
+            place = 0
+        node = rival = order.members[place]
+        place += 1
         registers[_MOVES] += 1
         if target < nodes and uniform(random) < 0.5:
             rival = _draw_outsider(neighbours, order, target, random)
@@ -271,20 +274,16 @@ def _anneal(
             if turn == 2 or (turn == 1 and rival != node):
                 if math.isnan(to):
                     mover, to, winner = node, was, node
-                _move(neighbours, prices, energy, order, mover, to)
+                _move(neighbours, order, mover, to)
             if turn == 0 or (turn == 1 and rival != node):
                 contender = rival if turn else node
-                count = _weigh_gaps(neighbours, prices, energy, order, contender)
-                drawn, free_energy = _draw_position(order, count, temperature, random)
-                if free_energy < to_beat:
-                    winner, position = contender, drawn
-                if rival != node:
-                    to_beat = free_energy - temperature * math.log(1 - uniform(random))
+                count, forgone = _list_gaps(neighbours, prices, energy, order, gaps, contender)
+                drawn, value = _draw_position(
+                    prices, energy, gaps, contender, count, temperature, random
+                )
+                if value - forgone < to_beat:
+                    winner, position, to_beat = contender, drawn, value - forgone
         if winner != node:
             here, there = order.member_place[node], order.member_place[winner]
             order.members[here], order.members[there] = winner, node
             order.member_place[winner], order.member_place[node] = here, there
-        if nodes <= _WATCHED_NODES and registers[_COST] < registers[_BEST_COST]:
-            registers[_BEST_COST] = registers[_COST]
-            for other in range(nodes):
-                order.best_position[other] = order.position[other]

@@ -5,8 +5,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from glcip.heuristics.annealing import Annealer, neighbours_of
+from glcip.heuristics.annealing import Annealer
 from glcip.heuristics.construction import by_out_influence, by_yield
+from glcip.heuristics.neighbours import neighbours_of
 from glcip.heuristics.population import Population
 from glcip.heuristics.random_numbers import generator
 from glcip.heuristics.repair import Moves, Repairer
@@ -21,9 +22,9 @@ _LONGEST_MOVE = 30_000_000
 # The work, for each node and arc, between two offers of a large plan, each of which is replayed.
 _NOTING_WORK = 500
 # Temperatures, in typical payments, at which a cooling of each kind of start begins.
-_FRESH_HEAT, _HINT_HEAT, _CROSS_HEATS = 0.6, 0.15, (0.1, 0.3)
+_FRESH_HEAT, _HINT_HEAT, _CROSS_HEATS = 0.6, 0.15, (0.1, 0.22)
 # The shares of episodes that start from a random order, and that anneal before they repair.
-_FRESH_SHARE, _ANNEALED_SHARE = 0.2, 0.6
+_FRESH_SHARE, _ANNEALED_SHARE = 0.2, 0.75
 
 
 def improving(run: Run, stream: int) -> Iterator[int]:
@@ -70,7 +71,7 @@ class _Improver:
         annealer = Annealer(problem, neighbours_of(problem.graph), energy, stream)
         population, anyone = Population(problem, random), by_out_influence(problem)
         for episode in itertools.count():
-            work = min(1 + episode, 3) * (2 * self._size + 1000) * 500
+            work = (1 + episode % 3) * (2 * self._size + 1000) * 400
             if episode % 2 and (hint := self._run.take_hint()) is not None:
                 start, heat = hint, _HINT_HEAT
             elif len(population) < 4 or random.random() < _FRESH_SHARE:
@@ -80,7 +81,7 @@ class _Improver:
             order = settle(problem, np.concatenate((start, anyone))).order
             if random.random() < _ANNEALED_SHARE:
                 annealer.adopt(order)
-                for temperature in np.geomspace(heat, 0.1, 3 + work // SLICE):
+                for temperature in np.geomspace(heat, 0.07, 3 + work // SLICE):
                     yield annealer.anneal(self._unit * temperature, min(work // 3, SLICE))
                 order = settle(problem, np.concatenate((annealer.best_order(), anyone))).order
             self._repairer.adopt(order)

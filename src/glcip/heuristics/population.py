@@ -10,7 +10,7 @@ _SIZE = 12
 # Two plans are alike if they differ in no more than this share of one's payments.
 _ALIKE = 0.3
 # After this many plans without a new best, the population starts over.
-_PATIENCE = 150
+_PATIENCE = 250
 
 
 class Population:

@@ -47,7 +47,7 @@ def smoothed(problem: Problem, slope: float) -> Energy:
 @subroutine
 def energy_of(prices: Prices, energy: Energy, node: int, influence: int) -> float:
     if len(energy.table):
-        return energy.table[energy.table_start[node] + min(influence, prices.free[node])]
+        return energy.table[np.uint64(energy.table_start[node] + min(influence, prices.free[node]))]
     return _sloped_price(prices, energy, node, influence)
 
 

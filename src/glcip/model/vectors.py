@@ -1,4 +1,4 @@
-"""SIMD types for the LP's kernels: a float in each lane, a mask in each, and a choice of lanes."""
+"""SIMD types for kernels: a single float in each lane, a mask in each, and a choice of lanes."""
 
 from typing import Any, TypeAlias
 
