@@ -34,10 +34,12 @@ from glcip.model.vectors import (
 )
 
 _LEAST_VIOLATION = 0.02
-_NOISE = 0.08
+# Flips are compared with up to this much noise, from a table of this many draws.
+_NOISE, _NOISES = 0.08, 1024
+# What dropping a node from X is worth by itself, since smaller cuts are cheaper to keep.
+_SHRINKING = 1e-3
 # No walk starts from a node that is less active than this.
 _LEAST_ACTIVITY = 0.1
-_NOISES = 1024
 # As a seed, this starts a walk from the set of all nodes.
 EVERYONE = -1
 
@@ -69,7 +71,7 @@ class _Walk(NamedTuple):
 
 
 class Effort(NamedTuple):
-    # A walk from a node gives its best cut of this many flips. One from everyone does `laps` times.
+    # A walk gives its best cut of this many flips; one from everyone does so `laps` times.
     flips: int
     laps: int
     # A set of this many nodes cannot all stay out.
@@ -121,7 +123,7 @@ def _recount(slots: Slots, lanes: Filled, walk: _Walk, node: int) -> int:
     """Bring up to date how the node's term and its slots' flips bear on the left side."""
     inside, is_in = walk.inside[node], walk.in_set[node]
     unaided = _unaided(lanes, node, inside)
-    walk.own[walk.place[node]] = -unaided - 1e-3 if is_in else unaided
+    walk.own[walk.place[node]] = -unaided - _SHRINKING if is_in else unaided
     if not is_in:
         return 1
     bit = 1
@@ -168,9 +170,8 @@ def _best_flip(network: _Network, walk: _Walk, listed: int, now: int) -> int:
         own, others = load(walk.own, at), load(walk.others, at)
         change = plus(plus(own, others), load(network.noise, noise + at))
         # A node that nobody in X counts on is not brought in.
-        change = where(
-            less(where(less(own, others), own, others), every(-1e-4)), change, every(HUGE)
-        )
+        is_useful = less(where(less(own, others), own, others), every(-_SHRINKING / 10))
+        change = where(is_useful, change, every(HUGE))
         change = where(less(load(walk.tabu_until, at), every(now)), change, every(HUGE))
         change = where(leading(listed - at), change, every(HUGE))
         value = least(change)
@@ -219,11 +220,12 @@ def _separate(
         if is_active < _LEAST_ACTIVITY and seed != EVERYONE:
             continue
         for now in range(-lead_in, effort.flips * (effort.laps if seed == EVERYONE else 1)):
+            # The node itself comes first, and then its slots.
             for slot in range(slots.start[node] - 1, slots.start[node + 1]):
                 other = node if slot < slots.start[node] else slots.node[slot]
                 listed = _list(lanes, walk, other, listed)
             place = walk.place[node]
-            left_side += walk.own[place] + walk.others[place] + 1e-3 * walk.in_set[node]
+            left_side += walk.own[place] + walk.others[place] + _SHRINKING * walk.in_set[node]
             size += -1 if walk.in_set[node] else 1
             work += 4 * _flip(network, lanes, walk, node) + listed // 2 + 80
             walk.tabu_until[place] = HUGE if node == seed else now + 3 + below(walk.random, 4)

@@ -35,7 +35,7 @@ class Working(NamedTuple):
 
 
 class Filled(NamedTuple):
-    """The mask, cost and weight in each lane."""
+    """The mask, cost and weight in each lane. The weights are the subproblem's own array."""
 
     mask: Array
     cost: Array
