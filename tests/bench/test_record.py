@@ -15,6 +15,6 @@ def test_every_stored_plan_replays_and_agrees_with_the_published_bounds(data):
     for run in map(json.loads, RESULTS.read_text().splitlines()):
         known = published.pop((run["instance"], run["alpha"], run["gamma"]))
         assert glcip.check(read(run["instance"]), result_from_dict(run)).faults == ()
-        assert known.lower <= run["cost"]
+        assert known.lower <= run["cost"] <= known.upper
         assert run["lower_bound"] <= known.upper
     assert published == {}
