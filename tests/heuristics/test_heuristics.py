@@ -1,6 +1,7 @@
 import itertools
 import math
 
+import numpy as np
 import pytest
 from hypothesis import assume, given
 
@@ -63,6 +64,16 @@ def test_annealing_knows_the_true_cost_of_its_best_order(largest_table, problem)
     annealer.anneal(1.0, 50_000)
     cost = cost_along(problem, annealer.best_order())
     assert cost == annealer.best_cost <= plan.cost or cost == math.inf
+
+
+def test_annealing_orders_nodes_with_more_neighbours_than_a_vector_holds():
+    problem = Problem.of(glcip.generate("random", nodes=60, degree=50, seed=1), 0.9, 55)
+    energy = smoothing.smoothed(problem, 0.3)
+    annealer = Annealer(problem, neighbours_of(problem.graph), energy, generator(0, 0))
+    annealer.adopt(np.arange(problem.nodes))
+    before = annealer.best_cost
+    annealer.anneal(0.1 * smoothing.typical_payment(problem), 5_000_000)
+    assert cost_along(problem, annealer.best_order()) == annealer.best_cost < 0.75 * before
 
 
 @given(problems())

@@ -86,6 +86,5 @@ class Brancher:
         active = 1 - by_level[columns.level[columns.start[:-1]]]
         together = np.bincount(self._pair_of_slot, by_slot, len(one))
         covariance = (together - active[one] * active[other]).clip(0)
-        return np.bincount(one, covariance, len(active)) + np.bincount(
-            other, covariance, len(active)
-        )
+        nodes = len(active)
+        return np.bincount(one, covariance, nodes) + np.bincount(other, covariance, nodes)
