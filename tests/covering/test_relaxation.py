@@ -109,7 +109,7 @@ def test_pricing_errs_only_on_the_safe_side_of_exact_arithmetic(scale, target):
     assert np.diff(columns.start).max() > 2 * WIDTH
     for _ in range(12):
         relaxation.relax(subproblem, math.inf)
-        relaxation.cut(subproblem, Cutting(1.0, (12,), 2, 5))
+        relaxation.cut(subproblem, Cutting((12,), 2, 5))
     rows, working = subproblem.rows, subproblem.working
     duals = np.pad(rows.dual, (0, WIDTH))
     reduced = exact_reduced_costs(columns, rows, duals)

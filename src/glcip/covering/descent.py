@@ -8,14 +8,12 @@ from typing import NamedTuple
 import numpy as np
 
 from glcip.covering.rows import Entries, Rows
-from glcip.covering.working import Filled
+from glcip.covering.working import Filled, earnings, weight_avoiding
 from glcip.model.jit import hot_kernel, subroutine
 from glcip.model.numbers import Array
 from glcip.model.vectors import (
     HUGE,
     WIDTH,
-    Floats,
-    Masks,
     avoiding,
     every,
     lane_of,
@@ -25,13 +23,11 @@ from glcip.model.vectors import (
     load_masks,
     minus,
     plus,
-    plus_where,
     positive,
     signed,
     store,
     times,
     total,
-    unsigned,
     where,
 )
 
@@ -78,27 +74,10 @@ def _set_up(lanes: Filled, rows: Rows, entries: Entries, state: _State, unit: fl
     for entry in range(len(entries.row)):
         state.stiffness[entry] = state.penalty[entries.row[entry]]
     for node in range(len(entries.start)):
-        masks, weights = load_masks(lanes.mask, node * WIDTH), load(lanes.weight, node * WIDTH)
         for entry in range(entries.start[node], entries.end[node]):
-            covering = where(avoiding(masks, entries.mask[entry]), weights, every(0))
-            state.pressure[entries.row[entry]] -= total(covering)
+            state.pressure[entries.row[entry]] -= weight_avoiding(lanes, node, entries.mask[entry])
     for row in range(len(rows.rhs)):
         state.pressure[row] = rows.dual[row] + state.penalty[row] * state.pressure[row]
-
-
-@subroutine
-def _earnings(entries: Entries, state: _State, begin: int, count: int, masks: Masks) -> Floats:
-    """What each of a node's lanes earns from the rows under pressure."""
-    for at in range(0, count, WIDTH):
-        store(state.pressed, at, positive(load(state.local, at)))
-    # Two sums, since each addition waits for the one before.
-    even = odd = every(0)
-    for pair in range((count + 1) >> 1):
-        one, other = unsigned(2 * pair), unsigned(2 * pair + 1)
-        first = unsigned(begin)
-        even = plus_where(avoiding(masks, entries.mask[first + one]), even, state.pressed[one])
-        odd = plus_where(avoiding(masks, entries.mask[first + other]), odd, state.pressed[other])
-    return plus(even, odd)
 
 
 @subroutine
@@ -129,7 +108,10 @@ def _visit(lanes: Filled, entries: Entries, state: _State, node: int, unit: floa
     for entry in range(start, end):
         state.local[entry - start] = state.pressure[entries.row[entry]]
     while shifts < _SHIFTS:
-        reduced = minus(costs, _earnings(entries, state, begin, count, masks))
+        for at in range(0, count, WIDTH):
+            store(state.pressed, at, positive(load(state.local, at)))
+        earned = earnings(masks, entries.mask, begin, state.pressed, (count + 1) >> 1)
+        reduced = minus(costs, earned)
         is_used = less(every(0), load(lanes.weight, first))
         negated = where(is_used, minus(every(0), reduced), every(HUGE))
         best, worst = least(reduced), -least(negated)

@@ -10,13 +10,12 @@ import numpy as np
 
 from glcip.covering.columns import Columns
 from glcip.covering.rows import Entries, Rows
-from glcip.covering.working import Working
+from glcip.covering.working import Working, earnings
 from glcip.model.jit import hot_kernel, subroutine
 from glcip.model.numbers import Array
 from glcip.model.vectors import (
     HUGE,
     WIDTH,
-    avoiding,
     count_of,
     every,
     lane_of,
@@ -27,8 +26,6 @@ from glcip.model.vectors import (
     load_masks,
     matching,
     minus,
-    plus,
-    plus_where,
     signed,
     store,
     unsigned,
@@ -92,14 +89,8 @@ def _scan(columns: Columns, scratch: _Scratch, first: int, last: int, pairs: int
     """Price a range of columns, note the best that falls in each lane, and return the least."""
     best, offset = every(HUGE), every(0)
     for at in range(first, last, WIDTH):
-        masks = load_masks(columns.mask, at)
-        # Two sums, since each addition waits for the one before.
-        even = odd = every(0)
-        for pair in range(pairs):
-            one, other = unsigned(2 * pair), unsigned(2 * pair + 1)
-            even = plus_where(avoiding(masks, scratch.mask[one]), even, scratch.earns[one])
-            odd = plus_where(avoiding(masks, scratch.mask[other]), odd, scratch.earns[other])
-        reduced = minus(load(columns.cost, at), plus(even, odd))
+        earned = earnings(load_masks(columns.mask, at), scratch.mask, 0, scratch.earns, pairs)
+        reduced = minus(load(columns.cost, at), earned)
         store(scratch.reduced, at, reduced)
         reduced = where(leading(last - at), reduced, every(HUGE))
         is_better = less(reduced, best)

@@ -1,6 +1,5 @@
 """The nodes of the branch-and-cut tree, and the two steps that raise their bounds."""
 
-import math
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -39,8 +38,7 @@ class Subproblem:
 
 
 class Cutting(NamedTuple):
-    # Cuts are sought from this share of the nodes, by walks of one of these lengths.
-    seeds: float
+    # Cuts are sought by walks of one of these lengths.
     flips: tuple[int, ...]
     # The walk from the set of all nodes is this many times as long.
     laps: int
@@ -76,8 +74,7 @@ class Relaxation:
     def cut(self, subproblem: Subproblem, cutting: Cutting) -> int:
         """Drop the idle rows and add violated ones; returns the work done."""
         nodes, random = self._problem.nodes, self._random
-        count = min(math.ceil(nodes * cutting.seeds), _MOST_SEEDS + nodes // 5)
-        seeds = random.permutation(nodes)[:count]
+        seeds = random.permutation(nodes)[: _MOST_SEEDS + nodes // 5]
         if nodes <= _WHOLE_WALK_NODES:
             seeds[0] = EVERYONE
         flips = cutting.flips[int(random.random() * len(cutting.flips))]

@@ -11,7 +11,7 @@ import numpy as np
 
 from glcip.covering.columns import STAYS_OUT, Slots
 from glcip.covering.rows import Rows, blank_rows
-from glcip.covering.working import Filled
+from glcip.covering.working import Filled, weight_avoiding
 from glcip.heuristics.random_numbers import below
 from glcip.model.graph import owners
 from glcip.model.jit import hot_kernel, subroutine
@@ -19,16 +19,13 @@ from glcip.model.numbers import Array
 from glcip.model.vectors import (
     HUGE,
     WIDTH,
-    avoiding,
     every,
     lane_of,
     leading,
     least,
     less,
     load,
-    load_masks,
     plus,
-    total,
     unsigned,
     where,
 )
@@ -114,8 +111,7 @@ class Separator:
 @subroutine
 def _unaided(lanes: Filled, node: int, inside: int) -> float:
     """The weight of the node's columns that activate it without the slots `inside`."""
-    masks, weights = load_masks(lanes.mask, node * WIDTH), load(lanes.weight, node * WIDTH)
-    return total(where(avoiding(masks, inside | STAYS_OUT), weights, every(0)))
+    return weight_avoiding(lanes, node, inside | STAYS_OUT)
 
 
 @subroutine

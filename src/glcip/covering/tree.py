@@ -20,8 +20,8 @@ class _Patience(NamedTuple):
     cutting: Cutting
 
 
-_AT_ROOT = _Patience(30, 0.01, Cutting(1.0, (12, 25, 50), 8, 10))
-_IN_TREE = _Patience(2, 0.05, Cutting(1.0, (12,), 2, 2))
+_AT_ROOT = _Patience(30, 0.01, Cutting((12, 25, 50), 8, 10))
+_IN_TREE = _Patience(2, 0.05, Cutting((12,), 2, 2))
 _FROM_OUTLINE = _IN_TREE._replace(rounds=6)
 
 

@@ -5,15 +5,19 @@ from typing import NamedTuple
 import numpy as np
 
 from glcip.covering.columns import Columns, Slots
-from glcip.model.jit import hot_kernel
+from glcip.model.jit import hot_kernel, subroutine
 from glcip.model.numbers import Array
 from glcip.model.vectors import (
     HUGE,
     WIDTH,
+    Floats,
+    Masks,
     avoiding,
     every,
     load,
     load_masks,
+    plus,
+    plus_where,
     store,
     times,
     total,
@@ -64,6 +68,25 @@ def _fill(columns: Columns, working: Working, lanes: Filled) -> None:
             is_allowed = first <= column < last
             lanes.mask[lane] = columns.mask[unsigned(max(column, 0))]
             lanes.cost[lane] = columns.cost[unsigned(column)] if is_allowed else HUGE
+
+
+@subroutine
+def weight_avoiding(lanes: Filled, node: int, mask: int) -> float:
+    """The weight of the node's columns that have no bit of the mask."""
+    masks, weights = load_masks(lanes.mask, node * WIDTH), load(lanes.weight, node * WIDTH)
+    return total(where(avoiding(masks, mask), weights, every(0)))
+
+
+@subroutine
+def earnings(columns: Masks, masks: Array, first: int, duals: Array, pairs: int) -> Floats:
+    """For each column, the sum of the duals whose masks it avoids. The masks begin at `first`."""
+    # Two sums, since each addition waits for the one before.
+    even = odd = every(0)
+    for pair in range(pairs):
+        one, other = unsigned(2 * pair), unsigned(2 * pair + 1)
+        even = plus_where(avoiding(columns, masks[unsigned(first) + one]), even, duals[one])
+        odd = plus_where(avoiding(columns, masks[unsigned(first) + other]), odd, duals[other])
+    return plus(even, odd)
 
 
 def slot_weights(slots: Slots, lanes: Filled) -> Array:

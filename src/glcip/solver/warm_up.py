@@ -61,7 +61,7 @@ def _warm_up_covering(problem: Problem) -> None:
     relaxation = Relaxation(problem, 0)
     subproblem = relaxation.root()
     relaxation.relax(subproblem, math.inf)
-    relaxation.cut(subproblem, Cutting(1.0, (1,), 1, 1))
+    relaxation.cut(subproblem, Cutting((1,), 1, 1))
     slot_weights(relaxation.slots, filled(relaxation.columns, subproblem.working))
 
 
