@@ -11,8 +11,8 @@ from fractions import Fraction
 from pathlib import Path
 
 import glcip
-from glcip.analysis.curve import curve
-from glcip.analysis.report import write_report
+from glcip.explain.report.page import write_report
+from glcip.questions.curve import curve
 
 
 def compare_curve(path: str, gamma: float, counts: list[int]) -> None:

@@ -9,16 +9,16 @@ from collections.abc import Callable
 from pathlib import Path
 
 import glcip
-from glcip.heuristics.annealing import Annealer
-from glcip.heuristics.construction import by_yield
-from glcip.heuristics.neighbours import neighbours_of
-from glcip.heuristics.random_numbers import generator
-from glcip.heuristics.repair import Moves, Repairer
-from glcip.heuristics.smoothing import smoothed, typical_payment
+from glcip.engines.heuristics.annealing import Annealer
+from glcip.engines.heuristics.construction import by_yield
+from glcip.engines.heuristics.neighbours import neighbours_of
+from glcip.engines.heuristics.repair import Moves, Repairer
+from glcip.engines.heuristics.smoothing import smoothed, typical_payment
+from glcip.engines.search.dense import DenseExplorer
+from glcip.engines.search.sparse import SparseExplorer
+from glcip.engines.search.splitting import root
+from glcip.kernels.random_numbers import generator
 from glcip.model.problem import Problem
-from glcip.search.dense import DenseExplorer
-from glcip.search.sparse import SparseExplorer
-from glcip.search.splitting import root
 from glcip.solver.warm_up import warm_up_engines
 
 NETWORK, BUDGET = "SW-n100-k12-b0.3-d1-10-g0.7-i1", 170

@@ -16,7 +16,8 @@ import pyarrow.compute as pc
 import pyarrow.csv
 import pyarrow.parquet
 
-from glcip.io.benchmark import benchmark_instance, write_benchmark
+from glcip.io.formats.benchmark import write_benchmark
+from glcip.io.network.conventions import benchmark_instance
 from glcip.model.graph import build_graph
 
 FORMATS = ("csv", "floats", "list", "parquet", "benchmark")

@@ -6,8 +6,8 @@ import random
 import numpy as np
 from hypothesis import strategies as st
 
-from glcip.io.benchmark import benchmark_instance
 from glcip.io.generators import generate
+from glcip.io.network.conventions import benchmark_instance
 from glcip.model.graph import build_graph, incoming_weight
 from glcip.model.instance import MENU_ONLY, Instance, Menus
 from glcip.model.problem import Problem

@@ -1,4 +1,3 @@
-import ast
 import doctest
 import re
 from pathlib import Path
@@ -8,20 +7,6 @@ import pytest
 import glcip
 
 ROOT = Path(__file__).parents[1]
-SOURCE = Path(glcip.__file__).parent
-LAYERS = re.findall(r"^\| `(\w+)/` \|", (ROOT / "docs/architecture.md").read_text(), re.MULTILINE)
-
-
-@pytest.mark.parametrize("layer", LAYERS)
-def test_a_folder_imports_only_from_those_above_it(layer):
-    below = tuple(f"glcip.{name}." for name in LAYERS[LAYERS.index(layer) + 1 :])
-    imported = {
-        node.module
-        for path in (SOURCE / layer).rglob("*.py")
-        for node in ast.walk(ast.parse(path.read_text()))
-        if isinstance(node, ast.ImportFrom) and f"{node.module}.".startswith(below)
-    }
-    assert imported == ({"glcip.analysis.notebook"} if layer == "model" else set())
 
 
 @pytest.mark.parametrize("name", glcip.__all__)

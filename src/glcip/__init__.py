@@ -9,69 +9,69 @@ from typing import TYPE_CHECKING, Any
 __version__ = "0.1.0"
 
 if TYPE_CHECKING:
-    from glcip.analysis.curve import Curve as Curve
-    from glcip.analysis.curve import curve as curve
-    from glcip.analysis.plots import plot_cascade as plot_cascade
-    from glcip.analysis.plots import plot_curve as plot_curve
-    from glcip.analysis.plots import plot_network as plot_network
-    from glcip.analysis.plots import plot_progress as plot_progress
-    from glcip.analysis.plots import plot_stress as plot_stress
-    from glcip.analysis.report import write_report as write_report
-    from glcip.analysis.robust import solve_robust as solve_robust
-    from glcip.analysis.simulation import Simulation as Simulation
-    from glcip.analysis.simulation import simulate as simulate
-    from glcip.analysis.stress import StressTest as StressTest
-    from glcip.analysis.stress import stress_test as stress_test
+    from glcip.engines.mip.mip_options import MipOptions as MipOptions
     from glcip.errors import InputError as InputError
+    from glcip.explain.plots import plot_cascade as plot_cascade
+    from glcip.explain.plots import plot_curve as plot_curve
+    from glcip.explain.plots import plot_network as plot_network
+    from glcip.explain.plots import plot_progress as plot_progress
+    from glcip.explain.plots import plot_stress as plot_stress
+    from glcip.explain.report.page import write_report as write_report
+    from glcip.explain.simulation import Simulation as Simulation
+    from glcip.explain.simulation import simulate as simulate
+    from glcip.explain.stress import StressTest as StressTest
+    from glcip.explain.stress import stress_test as stress_test
     from glcip.io.generators import generate as generate
     from glcip.io.reading import from_frame as from_frame
     from glcip.io.reading import from_networkx as from_networkx
     from glcip.io.reading import from_sparse as from_sparse
     from glcip.io.reading import read as read
-    from glcip.io.results import read_result as read_result
-    from glcip.io.results import write_result as write_result
+    from glcip.io.results.result_files import read_result as read_result
+    from glcip.io.results.result_files import write_result as write_result
     from glcip.io.writing import write as write
-    from glcip.mip.options import MipOptions as MipOptions
     from glcip.model.check import Verdict as Verdict
     from glcip.model.check import check as check
     from glcip.model.instance import Instance as Instance
-    from glcip.model.result import Payment as Payment
+    from glcip.model.progress import Progress as Progress
     from glcip.model.result import Result as Result
-    from glcip.solver.api import Progress as Progress
-    from glcip.solver.api import solve as solve
+    from glcip.model.result_fields import Payment as Payment
+    from glcip.questions.curve import Curve as Curve
+    from glcip.questions.curve import curve as curve
+    from glcip.questions.solve import solve as solve
+    from glcip.questions.solve import solve_robust as solve_robust
 
 # Each name's module is imported on first use, so that the command starts without NumPy or Numba.
 _MODULE_OF = {
-    "Curve": "analysis.curve",
+    "Curve": "questions.curve",
     "InputError": "errors",
     "Instance": "model.instance",
-    "MipOptions": "mip.options",
-    "Payment": "model.result",
-    "Progress": "solver.api",
+    "MipOptions": "engines.mip.mip_options",
+    "Payment": "model.result_fields",
+    "Progress": "model.progress",
     "Result": "model.result",
-    "Simulation": "analysis.simulation",
-    "StressTest": "analysis.stress",
+    "Simulation": "explain.simulation",
+    "StressTest": "explain.stress",
     "Verdict": "model.check",
     "check": "model.check",
-    "curve": "analysis.curve",
+    "curve": "questions.curve",
     "from_frame": "io.reading",
     "from_networkx": "io.reading",
     "from_sparse": "io.reading",
     "generate": "io.generators",
-    "plot_cascade": "analysis.plots",
-    "plot_curve": "analysis.plots",
-    "plot_network": "analysis.plots",
-    "plot_progress": "analysis.plots",
-    "plot_stress": "analysis.plots",
+    "plot_cascade": "explain.plots",
+    "plot_curve": "explain.plots",
+    "plot_network": "explain.plots",
+    "plot_progress": "explain.plots",
+    "plot_stress": "explain.plots",
     "read": "io.reading",
-    "read_result": "io.results",
-    "simulate": "analysis.simulation",
-    "solve": "solver.api",
-    "solve_robust": "analysis.robust",
-    "stress_test": "analysis.stress",
+    "read_result": "io.results.result_files",
+    "simulate": "explain.simulation",
+    "solve": "questions.solve",
+    "solve_robust": "questions.solve",
+    "stress_test": "explain.stress",
     "write": "io.writing",
-    "write_report": "analysis.report",
-    "write_result": "io.results",
+    "write_report": "explain.report.page",
+    "write_result": "io.results.result_files",
 }
 __all__ = list(_MODULE_OF)
 

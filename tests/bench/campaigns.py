@@ -7,7 +7,7 @@ import time
 from contextlib import contextmanager
 
 import glcip
-from glcip.io.benchmark import write_benchmark
+from glcip.io.formats.benchmark import write_benchmark
 
 # What depends on the clock.
 _TIMED = ("seconds", "history", "details")

@@ -3,7 +3,8 @@ from dataclasses import replace
 import pytest
 
 import glcip
-from glcip.bench import child, runner
+from glcip.bench import child
+from glcip.bench import local_runs as runner
 from glcip.bench.jobs import Job, Key, Settings
 
 psutil = pytest.importorskip("psutil")

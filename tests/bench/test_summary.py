@@ -96,8 +96,8 @@ def test_four_figures_are_drawn_even_if_a_method_lacks_a_class(summarise, tmp_pa
 
 
 def test_the_bars_split_the_proofs_into_known_and_new():
+    from glcip.bench.figures import plot_proved
     from glcip.bench.log import read_log
-    from glcip.bench.plots import plot_proved
     from glcip.bench.reference import Known
     from glcip.bench.summary import by_method
 

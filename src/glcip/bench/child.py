@@ -17,8 +17,9 @@ from glcip.errors import InputError
 from glcip.model.check import check
 from glcip.model.instance import Instance
 from glcip.model.result import Result
-from glcip.solver.api import solve
+from glcip.questions.solve import solve
 from glcip.solver.methods import method_named
+from glcip.solver.warm_up import warm_up_engines
 
 
 def main() -> None:
@@ -37,6 +38,8 @@ def main() -> None:
 
     while True:
         instance, settings = requests.get()
+        # The campaign watches the wall clock, which a compilation would use up.
+        warm_up_engines()
         method_named(settings.method).warm_up()
         answer("ready")
         outcome = _outcome(instance, settings)
@@ -58,6 +61,8 @@ def _outcome(instance: Instance, settings: Settings) -> Result | Failure:
     began = time.perf_counter()
     try:
         result = solve(instance, **settings._asdict())
+        if result.out_of_memory:
+            raise MemoryError
         faults = check(instance, result).faults if result.has_plan else ()
         if not faults:
             return result

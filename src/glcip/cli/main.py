@@ -11,7 +11,7 @@ import typer
 
 from glcip import __version__
 from glcip.cli import commands
-from glcip.cli.option_groups import expand_groups
+from glcip.cli.options.groups import expand_groups
 from glcip.errors import InputError
 from glcip.wording import printable
 

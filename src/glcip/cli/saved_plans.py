@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 from glcip.errors import InputError
 
 if TYPE_CHECKING:
-    from glcip.cli.input_options import InputOptions
+    from glcip.cli.options.source import InputOptions
     from glcip.model.instance import Instance
     from glcip.model.result import Result
 
@@ -33,7 +33,7 @@ def read_with_result(
     """
     from dataclasses import replace
 
-    from glcip.io.results import is_plan_table, read_plan, read_result
+    from glcip.io.results.result_files import is_plan_table, read_plan, read_result
     from glcip.model.check import claims_of_plan
     from glcip.model.problem import checked_gamma, target_of
 

@@ -1,1 +1,1 @@
-"""Reading and writing networks and results, one file a format."""
+"""Files in and out. Bytes become a table, a network, and then an instance."""

@@ -3,10 +3,10 @@
 import numpy as np
 
 from glcip.errors import InputError
-from glcip.io.benchmark import benchmark_instance
+from glcip.io.network.conventions import benchmark_instance
+from glcip.kernels.arrays import Array
 from glcip.model.graph import build_graph, incoming_weight
 from glcip.model.instance import Instance
-from glcip.model.numbers import Array
 
 KINDS = ("small-world", "scale-free", "random")
 MAX_WEIGHT = 10

@@ -1,35 +1,25 @@
 """From a file, a frame, a graph or a matrix to an instance."""
 
 import os
-import re
 from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from dataclasses import replace
 from typing import Any
 
 from glcip.errors import InputError
-from glcip.io.assemble import assemble
-from glcip.io.columns import EDGE_ROLES, NODE_ROLES
-from glcip.io.delimited import first_lines, text_table
-from glcip.io.edge_table import network_of_edges
 from glcip.io.files import FilePath
-from glcip.io.frames import frame_table, parquet_table
-from glcip.io.graph_files import graph_parser, read_graph_file
-from glcip.io.graphs import network_of_graph
-from glcip.io.matrices import network_of_matrix, read_matrix_market
-from glcip.io.native import network_of_instance, read_native
-from glcip.io.network import Network
-from glcip.io.node_table import join_nodes
-from glcip.io.options import Reading
-from glcip.io.sections import is_benchmark, is_lcip, read_benchmark, read_lcip
-from glcip.io.table import Table
-from glcip.io.text import decoded, load
-from glcip.io.workbook import workbook_edges, workbook_nodes
+from glcip.io.formats.format import Source
+from glcip.io.formats.registry import FORMATS
+from glcip.io.network.assembly import assemble
+from glcip.io.network.draft import Network
+from glcip.io.network.edge_table import network_of_edges
+from glcip.io.network.networkx_graph import network_of_graph
+from glcip.io.network.node_table import join_nodes
+from glcip.io.network.reading_options import Reading
+from glcip.io.network.sparse_matrix import network_of_matrix
+from glcip.io.tables.frames import frame_table
+from glcip.io.tables.table import Table
 from glcip.model.instance import Instance
 from glcip.model.numbers import Number
-
-_ZIP = (b"PK\x03\x04", b"PK\x05\x06")
-_PARQUET = b"PAR1\x15"
 
 
 def read(
@@ -56,11 +46,11 @@ def read(
     >>> glcip.read("examples/edges.csv", nodes="examples/people.csv")
     <Instance of 12 nodes and 26 arcs>
     """
+    options: dict[str, Any] = {name: value for name, value in locals().items() if name != "path"}
     if not isinstance(path, str | os.PathLike):
         others = "from_frame, from_networkx and from_sparse take objects"
         raise InputError(f"read takes a path, not {type(path).__name__}; {others}")
-    problem = (nodes, undirected, threshold, incentives, costs, active, unpayable)
-    reading = Reading(*problem, repeats, columns or {}, decimal, encoding)
+    reading = Reading(**options)
     with _within_memory(path):
         found = _read_file(path, reading)
         return found if isinstance(found, Instance) else _finish(found, reading)
@@ -123,39 +113,8 @@ def _within_memory(path: FilePath) -> Iterator[None]:
 
 
 def _read_file(path: FilePath, reading: Reading) -> Network | Instance:
-    data = load(path)
-    if data.startswith(_ZIP):
-        edges, people = workbook_edges(data, path, reading)
-        network = network_of_edges(edges, reading)
-        if people is not None:
-            join_nodes(network, people, reading)
-        return network
-    if data.startswith(_PARQUET):
-        return network_of_edges(parquet_table(data, path, reading), reading)
-    data = decoded(data, path, reading)
-    lines = first_lines(data)
-    if re.match(rb'\s*\{\s*["}]', data[:1000]):
-        return _native(data, path, reading)
-    if re.match(rb"%+MatrixMarket", data[:100], re.IGNORECASE):
-        return read_matrix_market(data, path, reading)
-    if is_benchmark(lines):
-        return read_benchmark(data, path, reading)
-    if is_lcip(lines):
-        return read_lcip(data, path, reading)
-    if parser := graph_parser(lines):
-        return read_graph_file(parser, data, path, reading)
-    table = text_table(data, path, EDGE_ROLES, reading)
-    del data
-    return network_of_edges(table, reading)
-
-
-def _native(data: bytes, path: FilePath, reading: Reading) -> Network | Instance:
-    instance = read_native(data, path)
-    if reading.nodes is not None or reading.recorded():
-        return network_of_instance(instance, path)
-    return replace(
-        instance, notes=("Read as directed, with the file's thresholds and incentives.",)
-    )
+    source = Source(path, reading)
+    return next(each for each in FORMATS if each.recognises(source)).read(source, reading)
 
 
 def _finish(network: Network, reading: Reading) -> Instance:
@@ -165,13 +124,8 @@ def _finish(network: Network, reading: Reading) -> Instance:
 
 
 def _node_table(network: Network, reading: Reading) -> Table:
-    path = reading.nodes
-    if not isinstance(path, str | os.PathLike):
-        return frame_table(path, "nodes", reading)
-    data = load(path)
-    if data.startswith(_ZIP):
-        return workbook_nodes(data, path, reading)
-    if data.startswith(_PARQUET):
-        return parquet_table(data, path, reading)
-    hashtags = b"#" in data and any(label.startswith("#") for label in network.labels)
-    return text_table(decoded(data, path, reading), path, NODE_ROLES, reading, hashtags)
+    if not isinstance(reading.nodes, str | os.PathLike):
+        return frame_table(reading.nodes, "nodes", reading)
+    source = Source(reading.nodes, reading)
+    readers = (each.read_nodes for each in FORMATS if each.read_nodes and each.recognises(source))
+    return next(readers)(source, reading, network.labels)

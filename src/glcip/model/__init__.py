@@ -1,1 +1,1 @@
-"""The problem and its plans: no input or output, and no solver."""
+"""The problem, its plans and results, and the independent check: no input, output or solver."""

@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from glcip.kernels.arrays import Array
+from glcip.kernels.jit import hot_kernel
 from glcip.model.graph import Graph
 from glcip.model.instance import Instance
-from glcip.model.jit import hot_kernel
-from glcip.model.numbers import Array
 from glcip.model.prices import Rule, effect, effective_thresholds, rule_of
 
 

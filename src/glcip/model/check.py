@@ -6,7 +6,8 @@ from fractions import Fraction
 
 from glcip.model.instance import MENU_ONLY, Instance
 from glcip.model.numbers import POWER_TOLERANCE, Number, unscaled
-from glcip.model.result import Payment, Result
+from glcip.model.result import Result
+from glcip.model.result_fields import Payment
 
 
 @dataclass(frozen=True)

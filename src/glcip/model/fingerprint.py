@@ -5,35 +5,23 @@ Stored results hold it, so its definition must never change. It notices mistakes
 
 import hashlib
 import zlib
-from typing import TYPE_CHECKING
+from collections.abc import Hashable, Sequence
 
 import numpy as np
 
-from glcip.model.graph import owners
-from glcip.model.numbers import Array
-
-if TYPE_CHECKING:
-    from glcip.model.instance import Instance
+from glcip.kernels.arrays import Array
 
 
-def fingerprint(instance: "Instance") -> str:
-    graph, menus = instance.graph, instance.menus
-    texts = (str(label).encode(errors="backslashreplace") for label in instance.labels)
-    names = np.fromiter(map(zlib.crc32, texts), np.uint64, instance.nodes)
-    scale, cost_scale = float(instance.scale), float(instance.cost_scale)
-    unit_costs = np.where(menus.unit_cost < 0, -1.0, menus.unit_cost * scale / cost_scale)
-    parts = (
-        _digest_rows(names, instance.threshold / scale, unit_costs, instance.already_active * 1.0),
-        _digest_rows(
-            names[owners(graph.out_start)], names[graph.out_node], graph.out_weight / scale
-        ),
-        _digest_rows(names[owners(menus.start)], menus.amount / scale, menus.cost / cost_scale),
-        int(instance.rounded),
-    )
+def label_hashes(labels: Sequence[Hashable]) -> Array:
+    texts = (str(label).encode(errors="backslashreplace") for label in labels)
+    return np.fromiter(map(zlib.crc32, texts), np.uint64, len(labels))
+
+
+def digest_parts(*parts: int) -> str:
     return hashlib.sha256(repr(parts).encode()).hexdigest()[:16]
 
 
-def _digest_rows(*columns: Array) -> int:
+def digest_rows(*columns: Array) -> int:
     """A sum of row hashes, so that the order of the rows does not matter."""
     state = np.zeros(len(columns[0]), np.uint64)
     for column in columns:

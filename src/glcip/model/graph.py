@@ -5,7 +5,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from glcip.model.numbers import Array, frozen
+from glcip.kernels.arrays import Array
+from glcip.model.numbers import frozen
 
 
 class Graph(NamedTuple):

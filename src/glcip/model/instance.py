@@ -8,9 +8,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from glcip.errors import InputError
-from glcip.model.fingerprint import fingerprint
+from glcip.kernels.arrays import Array
+from glcip.model.fingerprint import digest_parts, digest_rows, label_hashes
 from glcip.model.graph import Graph, owners, per_node
-from glcip.model.numbers import MAX_SUM, MAX_VALUE, Array, frozen
+from glcip.model.numbers import MAX_SUM, MAX_VALUE, frozen
 
 MENU_ONLY = -1
 
@@ -83,7 +84,16 @@ class Instance:
     @cached_property
     def fingerprint(self) -> str:
         """A digest of the content, whatever the order of nodes and arcs or the file's format."""
-        return fingerprint(self)
+        graph, menus, names = self.graph, self.menus, label_hashes(self.labels)
+        scale, cost_scale = float(self.scale), float(self.cost_scale)
+        unit_costs = np.where(menus.unit_cost < 0, -1.0, menus.unit_cost * scale / cost_scale)
+        tails, heads = names[owners(graph.out_start)], names[graph.out_node]
+        return digest_parts(
+            digest_rows(names, self.threshold / scale, unit_costs, self.already_active * 1.0),
+            digest_rows(tails, heads, graph.out_weight / scale),
+            digest_rows(names[owners(menus.start)], menus.amount / scale, menus.cost / cost_scale),
+            int(self.rounded),
+        )
 
     @cached_property
     def index(self) -> dict[str, int]:

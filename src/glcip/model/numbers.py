@@ -5,11 +5,10 @@ from fractions import Fraction
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from glcip.errors import InputError
+from glcip.kernels.arrays import Array
 
-Array = NDArray[Any]
 Number = int | float
 
 # Stands for "cannot be paid for" and "no plan yet". Two of them add up without overflow.

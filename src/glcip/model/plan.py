@@ -4,10 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from glcip.kernels.arrays import Array
+from glcip.kernels.jit import hot_kernel
 from glcip.model.graph import Graph
 from glcip.model.instance import Menus
-from glcip.model.jit import hot_kernel
-from glcip.model.numbers import NEVER, Array
+from glcip.model.numbers import NEVER
 from glcip.model.prices import Prices, cheapest_amount, price
 from glcip.model.problem import Problem
 

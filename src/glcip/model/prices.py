@@ -9,10 +9,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from glcip.kernels.arrays import Array
+from glcip.kernels.jit import hot_kernel, subroutine
 from glcip.model.graph import incoming_weight
 from glcip.model.instance import MENU_ONLY, Instance, Menus
-from glcip.model.jit import hot_kernel, subroutine
-from glcip.model.numbers import NEVER, POWER_TOLERANCE, Array
+from glcip.model.numbers import NEVER, POWER_TOLERANCE
 
 
 class Rule(NamedTuple):

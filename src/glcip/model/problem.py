@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from fractions import Fraction
 from functools import cached_property
 
 import numpy as np
@@ -11,14 +12,22 @@ from glcip.model.graph import Graph
 from glcip.model.instance import Instance
 from glcip.model.numbers import Number, exact
 from glcip.model.prices import Prices, build_prices
+from glcip.model.shares import Share, share_of
 
 
-def target_of(alpha: Number, nodes: int) -> int:
-    """⌈α·n⌉, from the decimal as it was typed."""
-    share = exact(alpha, "alpha")
+def alpha_of(alpha: Share | None) -> Fraction:
+    """The share to activate, exactly as it was typed; by default all."""
+    if isinstance(alpha, str):
+        return share_of(alpha, "alpha")
+    share = exact(1 if alpha is None else alpha, "alpha")
     if not 0 <= share <= 1:
         raise InputError(f"alpha is a share of the nodes, from 0 to 1, not {alpha}")
-    return math.ceil(share * nodes)
+    return share
+
+
+def target_of(alpha: Share | None, nodes: int) -> int:
+    """⌈α·n⌉."""
+    return math.ceil(alpha_of(alpha) * nodes)
 
 
 def checked_gamma(gamma: Number) -> float:

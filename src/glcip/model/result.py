@@ -1,62 +1,19 @@
 """What a solve returns, in the user's labels and units."""
 
 import importlib
-from collections.abc import Hashable, Mapping
-from dataclasses import dataclass, field
-from typing import Any, Literal, NamedTuple
+from dataclasses import dataclass
+from typing import Any, Literal
 
 from glcip.errors import InputError
-from glcip.model.numbers import Number
-
-Status = Literal["optimal", "feasible", "infeasible", "unknown"]
-
-
-class Payment(NamedTuple):
-    """One node's incentive, and what it costs."""
-
-    node: Hashable
-    incentive: Number
-    cost: Number
-
-
-class Moment(NamedTuple):
-    """The best plan's cost, and the bound, at one time of a solve."""
-
-    seconds: float
-    cost: Number | None
-    lower_bound: Number
+from glcip.model.notebook import result_html
+from glcip.model.result_fields import Payment, ResultFields
 
 
 @dataclass(frozen=True, kw_only=True)
-class Result:
+class Result(ResultFields):
     """A plan, and what is proved about it. docs/api.md describes each field."""
 
-    status: Status
-    cost: Number | None
-    lower_bound: Number | None
-    gap: float | None
-    seconds: float
-    method: str
-    nodes: int
-    arcs: int
-    target: int
-    active: int
-    plan: tuple[Payment, ...] = field(repr=False)
-    # No plan activates more nodes than this; under a budget, no plan within the budget.
-    reach_bound: int | None = None
-    interrupted: bool = False
-    fingerprint: str = field(default="", repr=False)
-    settings: Mapping[str, Any] = field(default_factory=dict, repr=False)
-    history: tuple[Moment, ...] = field(default=(), repr=False)
-    details: Mapping[str, Any] = field(default_factory=dict, repr=False)
-
-    @property
-    def has_plan(self) -> bool:
-        return self.status in ("optimal", "feasible")
-
     def _repr_html_(self) -> str:
-        from glcip.analysis.notebook import result_html
-
         return result_html(self)
 
     def to_frame(self, library: Literal["pandas", "polars"] = "pandas") -> Any:

@@ -1,1 +1,1 @@
-"""The method registry, and the portfolio that shares time between engines."""
+"""The runner that all questions share, the method registry, and the portfolio of engines."""

@@ -1,22 +1,26 @@
 """The branch-and-cut methods, with their warm start. SCIP is loaded only when one is used."""
 
 import functools
+import logging
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
+from glcip.engines.heuristics.construction import by_out_influence
+from glcip.engines.heuristics.improvers import improving
+from glcip.engines.limits import Limits
+from glcip.engines.mip.mip_options import MipOptions
+from glcip.engines.run import Run
+from glcip.engines.turns import Engine, take_turns
 from glcip.errors import InputError
-from glcip.heuristics.construction import by_out_influence
-from glcip.heuristics.improvers import improving
 from glcip.io.files import require_writable
-from glcip.mip.options import MipOptions
 from glcip.model.problem import Problem
-from glcip.model.run import Limits, Run
-from glcip.solver.turns import Engine, take_turns
-from glcip.solver.warm_up import toy_run, warm_up_engines
+from glcip.solver.warm_up import toy_run
 
 if TYPE_CHECKING:
-    from glcip.mip.formulation import Formulation
-    from glcip.mip.program import Row
+    from glcip.engines.mip.formulations.formulation import Formulation
+    from glcip.engines.mip.program import Row
+
+_log = logging.getLogger(__name__)
 
 MIP_METHODS = ("arc", "icc", "icc+", "licc+", "cf", "cov", "cov+", "cov+e", "price+", "price+e")
 
@@ -29,6 +33,7 @@ class MipMethod:
 
     def __init__(self, name: str, options: MipOptions) -> None:
         self.name, self.options = name, options
+        self._problem: Problem | None = None
         self._model: Formulation | None = None
         self._cuts: list[Row] | None = None
         if options.export_model is not None:
@@ -41,32 +46,38 @@ class MipMethod:
             self._cuts = []
 
     def warm_up(self) -> None:
-        if self.options.warm_start:
-            warm_up_engines()
         _compile(self.name)
 
     def solve(self, run: Run) -> None:
-        from glcip.mip import methods
+        from glcip.engines.mip import paper_methods
 
-        self._model = methods.formulate(self.name, run.problem)
+        self._model = paper_methods.formulate(self.name, run.problem)
         if self.options.warm_start:
             _warm_start(run)
-        methods.solve(self.name, self._model, run, self.options, self._cuts)
+        paper_methods.solve(self.name, self._model, run, self.options, self._cuts)
 
-    def finish(self, problem: Problem) -> None:
+    def begin(self, problem: Problem) -> None:
+        self._problem = problem
+
+    def close(self) -> None:
         """Export the model, even if the solve was cut short or never needed it."""
-        from glcip.mip import export, methods
+        from glcip.engines.mip import model_files, paper_methods
 
-        if self.options.export_model is not None:
-            model = self._model or methods.formulate(self.name, problem)
-            export.export(model, list(self._cuts or ()), self.name, self.options.export_model)
+        path = self.options.export_model
+        if path is None or self._problem is None:
+            return
+        try:
+            model = self._model or paper_methods.formulate(self.name, self._problem)
+            model_files.write_relaxation(model, list(self._cuts or ()), self.name, path)
+        except InputError as error:  # the result must not be lost for this
+            _log.warning("the model was not exported: %s", error)
 
 
 @functools.cache
 def _compile(name: str) -> None:
-    from glcip.mip import methods
+    from glcip.engines.mip import paper_methods
 
-    methods.compile_kernels(name, toy_run().problem)
+    paper_methods.compile_kernels(name, toy_run().problem)
 
 
 def _warm_start(run: Run) -> None:

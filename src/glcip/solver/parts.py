@@ -6,13 +6,13 @@ from functools import partial
 
 import numpy as np
 
-from glcip.heuristics.construction import by_out_influence
-from glcip.model.numbers import Array
+from glcip.engines.heuristics.construction import by_out_influence
+from glcip.engines.reduction.presolve import Part, Reduction, reduce
+from glcip.engines.reduction.remainder import least_owed
+from glcip.engines.run import Run
+from glcip.engines.turns import Engine, interleaved, on_threads
+from glcip.kernels.arrays import Array
 from glcip.model.plan import order_within
-from glcip.model.run import Run
-from glcip.reduction.presolve import Part, Reduction, reduce
-from glcip.reduction.remainder import least_owed
-from glcip.solver.turns import Engine, interleaved, on_threads
 
 # Given a run, what each of its threads is to do.
 Team = Callable[[Run], Callable[[int], list[Engine]]]

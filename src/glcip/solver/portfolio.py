@@ -2,14 +2,14 @@
 
 from collections.abc import Callable, Iterator
 
-from glcip.covering.sieve import sieving
-from glcip.covering.tree import Tree
-from glcip.heuristics.improvers import improving
-from glcip.model.run import Run
-from glcip.search.deepening import Deepening
-from glcip.search.searcher import searching
+from glcip.engines.covering.sieve import sieving
+from glcip.engines.covering.tree import Tree
+from glcip.engines.heuristics.improvers import improving
+from glcip.engines.run import Run
+from glcip.engines.search.deepening import Deepening
+from glcip.engines.search.searcher import searching
+from glcip.engines.turns import Engine
 from glcip.solver.parts import solve_in_parts
-from glcip.solver.turns import Engine
 
 # Beyond these sizes an engine's steps are too slow for it to prove anything.
 _SEARCH_ARCS = 50_000

@@ -1,28 +1,71 @@
 """From the engines' integers to a result in the user's labels and units."""
 
-from collections.abc import Iterable, Mapping
-from typing import Any
+from abc import ABC, abstractmethod
+from collections.abc import Mapping
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from glcip.errors import InputError
 from glcip.model.cascade import cascade
-from glcip.model.instance import Instance
-from glcip.model.numbers import MAX_VALUE, NEVER, Array, exact, unscaled
+from glcip.model.numbers import NEVER, unscaled
+from glcip.model.payments import payments_of
 from glcip.model.plan import Plan
 from glcip.model.problem import Problem
-from glcip.model.result import Moment, Payment, Result, Status
-from glcip.solver.questions import Standing
+from glcip.model.progress import Progress
+from glcip.model.result import Result
+from glcip.model.result_fields import Moment, Status
+from glcip.solver.methods import Method
+from glcip.solver.runner import Ending
 
 _MOST_MOMENTS = 400
+
+
+class Standing(NamedTuple):
+    """What is known at one moment, in scaled costs."""
+
+    plan: Plan | None
+    # No plan that reaches `target` nodes costs less.
+    bound: int
+    target: int
+    reach_bound: int
+    history: list[tuple[float, int, int]]
+    details: dict[str, Any]
+
+
+class PlanQuestion(ABC):
+    """A question whose answer is one plan."""
+
+    def __init__(self, problem: Problem, settings: Mapping[str, Any]) -> None:
+        self.problem, self.settings = problem, settings
+
+    @abstractmethod
+    def work(self, method: Method) -> None: ...
+
+    @abstractmethod
+    def standing(self) -> Standing: ...
+
+    def progress(self, seconds: float) -> Progress:
+        standing, scale = self.standing(), self.problem.instance.cost_scale
+        plan = standing.plan
+        return Progress(
+            seconds=seconds,
+            cost=None if plan is None else unscaled(plan.cost, scale),
+            lower_bound=unscaled(standing.bound, scale),
+            gap=gap_of(standing, self.settings["budget"] is not None),
+            active=0 if plan is None else len(plan.order),
+            reach_bound=standing.reach_bound,
+            result=lambda: result_of(self.problem, standing, self.settings, Ending(seconds)),
+        )
+
+    def answer(self, ending: Ending) -> Result:
+        return result_of(self.problem, self.standing(), self.settings, ending)
 
 
 def result_of(
     problem: Problem,
     standing: Standing,
     settings: Mapping[str, Any],
-    seconds: float,
-    interrupted: bool = False,
+    ending: Ending,
 ) -> Result:
     """Replay the plan by the activation rule, and say what is known of it."""
     instance, plan = problem.instance, standing.plan
@@ -30,6 +73,7 @@ def result_of(
     active = len(cascade(instance, problem.gamma, amounts).order)
     if plan is not None and active < standing.target:
         raise AssertionError(f"the plan activates {active} nodes, not {standing.target}")
+    paid = np.empty(0) if plan is None else plan.order[amounts[plan.order] > 0]
     has_budget = settings["budget"] is not None
     gap = gap_of(standing, has_budget)
     status: Status = "feasible" if gap else "optimal"
@@ -41,15 +85,16 @@ def result_of(
         cost=None if plan is None else unscaled(plan.cost, instance.cost_scale),
         lower_bound=unscaled(standing.bound, instance.cost_scale) if has_bound else None,
         gap=gap,
-        seconds=round(seconds, 4),
+        seconds=round(ending.seconds, 4),
         method=settings["method"],
         nodes=instance.nodes,
         arcs=instance.arcs,
         target=standing.target,
         active=active,
-        plan=() if plan is None else _payments(instance, plan),
+        plan=() if plan is None else payments_of(instance, paid, amounts),
         reach_bound=standing.reach_bound,
-        interrupted=interrupted,
+        interrupted=ending.interrupted,
+        out_of_memory=ending.out_of_memory,
         fingerprint=instance.fingerprint,
         settings=settings,
         history=_moments(standing.history, instance.cost_scale),
@@ -65,35 +110,6 @@ def gap_of(standing: Standing, has_budget: bool) -> float | None:
         return (standing.reach_bound - standing.target) / max(standing.reach_bound, 1)
     cost = standing.plan.cost
     return (cost - standing.bound) / max(cost, 1)
-
-
-def amounts_of(instance: Instance, payments: Iterable[Payment]) -> Array:
-    """Each node's scaled incentive under a plan."""
-    amounts = np.zeros(instance.nodes, np.int64)
-    for payment in payments:
-        node = instance.index.get(str(payment.node))
-        if node is None:
-            raise InputError(f"the plan pays node {str(payment.node)!r}, which the network lacks")
-        amount = int(exact(payment.incentive, "an incentive") * instance.scale)
-        amounts[node] = max(0, min(amount, MAX_VALUE))
-    return amounts
-
-
-def _payments(instance: Instance, plan: Plan) -> tuple[Payment, ...]:
-    paid = plan.order[plan.amounts[plan.order] > 0]
-    return labelled_payments(instance, paid, plan.amounts, plan.costs)
-
-
-def labelled_payments(
-    instance: Instance, nodes: Array, amounts: Array, costs: Array
-) -> tuple[Payment, ...]:
-    """The payments of these nodes, in their order, from every node's scaled incentive and cost."""
-    rows = zip(nodes.tolist(), amounts[nodes].tolist(), costs[nodes].tolist(), strict=True)
-    labels, scale, cost_scale = instance.labels, instance.scale, instance.cost_scale
-    return tuple(
-        Payment(labels[node], unscaled(amount, scale), unscaled(cost, cost_scale))
-        for node, amount, cost in rows
-    )
 
 
 def _moments(history: list[tuple[float, int, int]], scale: int) -> tuple[Moment, ...]:

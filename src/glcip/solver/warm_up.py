@@ -3,26 +3,23 @@
 import functools
 import itertools
 import math
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
 
 import numpy as np
-from numba.core import event
 
-from glcip.covering.relaxation import Cutting, Relaxation
-from glcip.covering.working import filled, slot_weights
-from glcip.heuristics.construction import by_out_influence
-from glcip.heuristics.improvers import improving
+from glcip.engines.covering.relaxation import Cutting, Relaxation
+from glcip.engines.covering.working import filled, slot_weights
+from glcip.engines.heuristics.construction import by_out_influence
+from glcip.engines.heuristics.improvers import improving
+from glcip.engines.reduction.presolve import reduce
+from glcip.engines.run import Run
+from glcip.engines.search.deepening import Deepening
+from glcip.engines.search.searcher import searching
+from glcip.engines.search.sparse import SparseExplorer
+from glcip.engines.search.splitting import root
 from glcip.model.cascade import cascade
 from glcip.model.graph import build_graph
 from glcip.model.instance import Instance, same_menu
 from glcip.model.problem import Problem
-from glcip.model.run import Run
-from glcip.reduction.presolve import reduce
-from glcip.search.deepening import Deepening
-from glcip.search.searcher import searching
-from glcip.search.sparse import SparseExplorer
-from glcip.search.splitting import root
 
 
 def toy_run() -> Run:
@@ -63,19 +60,3 @@ def _warm_up_covering(problem: Problem) -> None:
     relaxation.relax(subproblem, math.inf)
     relaxation.cut(subproblem, Cutting((1,), 1, 1))
     slot_weights(relaxation.slots, filled(relaxation.columns, subproblem.working))
-
-
-@contextmanager
-def announcing_compilation(announce: Callable[[], None]) -> Iterator[None]:
-    """Call `announce` once, as soon as a kernel turns out not to be cached."""
-    once = functools.cache(announce)
-
-    class Listener(event.Listener):
-        def on_start(self, _: event.Event) -> None:
-            once()
-
-        def on_end(self, _: event.Event) -> None:
-            pass
-
-    with event.install_listener("numba:compile", Listener()):
-        yield

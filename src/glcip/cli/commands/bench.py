@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from glcip.cli.common_options import AsJson, TimeLimit
-from glcip.cli.input_options import InputOptions
+from glcip.cli.options.common import AsJson, TimeLimit
+from glcip.cli.options.source import InputOptions
 from glcip.cli.saved_plans import prepare_output
 from glcip.errors import InputError
 
@@ -67,10 +67,10 @@ class RunOptions:
 
     def run(self, campaign: "list[Job]") -> "list[Entry]":
         """Run what the log lacks, and return the entries of the whole campaign."""
-        from glcip.bench.cluster import run_on_cluster
+        from glcip.bench.cluster_runs import run_on_cluster
+        from glcip.bench.local_runs import run_locally
         from glcip.bench.log import open_log
-        from glcip.bench.runner import run_locally
-        from glcip.cli.campaign_display import showing_progress
+        from glcip.cli.display.campaign import showing_progress
 
         with open_log(self.out) as log:
             done = {key for key, e in log.entries.items() if e.result or not self.retry_failed}
@@ -109,11 +109,11 @@ def command(
     as_json: AsJson = False,
 ) -> None:
     """Solve many cases, logging each; the same command resumes after a crash."""
+    from glcip.bench.figures import prepare_plots, save_plots
     from glcip.bench.log import read_log
-    from glcip.bench.plots import prepare_plots, save_plots
     from glcip.bench.reference import read_reference
     from glcip.bench.summary import summarise
-    from glcip.cli.campaign_display import print_contradictions, print_summary
+    from glcip.cli.display.campaign import print_contradictions, print_summary
 
     if bool(paths) == bool(from_log):
         raise InputError("give either the networks to run, or --from-log with a log to summarise")

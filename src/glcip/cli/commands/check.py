@@ -2,8 +2,8 @@ import json
 
 import typer
 
-from glcip.cli.common_options import Alpha, AsJson, Gamma, ResultFile
-from glcip.cli.input_options import InputOptions
+from glcip.cli.options.common import Alpha, AsJson, Gamma, ResultFile
+from glcip.cli.options.source import InputOptions
 from glcip.cli.saved_plans import read_with_result
 from glcip.wording import number, printable
 

@@ -3,9 +3,9 @@ from typing import Annotated
 
 import typer
 
-from glcip.cli.input_options import InputOptions
+from glcip.cli.options.source import InputOptions
 from glcip.cli.saved_plans import prepare_output
-from glcip.wording import count, printable
+from glcip.wording import counted, printable
 
 
 def command(
@@ -28,6 +28,6 @@ def command(
         prepare_output(path, source.paths())
     instance = source.read()
     losses = write(instance, output)
-    size = f"{count(instance.nodes, 'node')}, {count(instance.arcs, 'arc')}"
+    size = f"{counted(instance.nodes, 'node')}, {counted(instance.arcs, 'arc')}"
     for line in (*instance.notes, f"Wrote {' and '.join(map(str, paths))}: {size}.", *losses):
         print(printable(line))

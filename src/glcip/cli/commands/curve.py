@@ -6,17 +6,17 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from glcip.cli.common_options import AsJson, Gamma, Seed, Threads, TimeLimit
-from glcip.cli.input_options import InputOptions
-from glcip.cli.progress import announcing_compilation
+from glcip.cli.display.columns_of_text import print_table
+from glcip.cli.display.progress import announcing_compilation
+from glcip.cli.display.terminal import console
+from glcip.cli.options.common import AsJson, Gamma, Seed, Threads, TimeLimit
+from glcip.cli.options.source import InputOptions
 from glcip.cli.saved_plans import prepare_output
-from glcip.cli.tables import print_table
-from glcip.cli.terminal import console
 from glcip.errors import InputError
 from glcip.wording import number, printable
 
 if TYPE_CHECKING:
-    from glcip.analysis.curve import Curve
+    from glcip.questions.curve import Curve
 
 
 def command(
@@ -34,8 +34,8 @@ def command(
     as_json: AsJson = False,
 ) -> None:
     """Find the least cost of every reach from 0 to 100%, and the tipping point."""
-    from glcip.analysis import plots
-    from glcip.analysis.curve import curve
+    from glcip.explain import plots
+    from glcip.questions.curve import curve
 
     for path in (output, plot):
         prepare_output(path, source.paths())

@@ -3,7 +3,7 @@ from typing import Annotated
 
 import typer
 
-from glcip.cli.common_options import Seed
+from glcip.cli.options.common import Seed
 from glcip.cli.saved_plans import prepare_output
 from glcip.wording import printable
 
@@ -17,7 +17,7 @@ def command(
     seed: Seed = 0,
 ) -> None:
     """Write a random network in the benchmark format."""
-    from glcip.io.benchmark import write_benchmark
+    from glcip.io.formats.benchmark import write_benchmark
     from glcip.io.generators import MAX_WEIGHT, generate
 
     prepare_output(output, [])

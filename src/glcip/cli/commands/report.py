@@ -3,10 +3,10 @@ from typing import Annotated
 
 import typer
 
-from glcip.cli.common_options import Alpha, Gamma, ResultFile, Seed, Threads
-from glcip.cli.input_options import InputOptions
-from glcip.cli.progress import announcing_compilation
-from glcip.cli.robust_options import Noise, Samples
+from glcip.cli.display.progress import announcing_compilation
+from glcip.cli.options.common import Alpha, Gamma, ResultFile, Seed, Threads
+from glcip.cli.options.source import InputOptions
+from glcip.cli.options.uncertainty import Noise, Samples
 from glcip.cli.saved_plans import prepare_output, read_with_result
 from glcip.errors import InputError
 from glcip.wording import printable
@@ -29,8 +29,8 @@ def command(
     seed: Seed = 0,
 ) -> None:
     """Write one web page that explains a plan, and works offline."""
-    from glcip.analysis.report import replayed, write_report
-    from glcip.io.results import is_plan_table
+    from glcip.explain.report.page import replayed, write_report
+    from glcip.io.results.result_files import is_plan_table
 
     if not is_plan_table(result_file) and (alpha is not None or gamma is not None):
         raise InputError("a result has its own alpha and gamma; give them only with a CSV plan")
@@ -39,8 +39,8 @@ def command(
         instance, result = read_with_result(source, result_file, alpha, gamma)
         stress = found = None
         if noise is not None or with_curve:
-            from glcip.analysis.curve import curve
-            from glcip.analysis.stress import stress_test
+            from glcip.explain.stress import stress_test
+            from glcip.questions.curve import curve
 
             simulation = replayed(instance, result)
             if noise is not None:

@@ -6,17 +6,18 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from glcip.cli.common_options import Alpha, AsJson, Gamma, Seed
-from glcip.cli.input_options import InputOptions
-from glcip.cli.progress import announcing_compilation
-from glcip.cli.robust_options import Noise, Samples
+from glcip.cli.display.columns_of_text import print_table
+from glcip.cli.display.progress import announcing_compilation
+from glcip.cli.options.common import Alpha, AsJson, Gamma, Seed
+from glcip.cli.options.source import InputOptions
+from glcip.cli.options.uncertainty import Noise, Samples
 from glcip.cli.saved_plans import prepare_output, read_with_result
-from glcip.cli.tables import print_table
 from glcip.errors import InputError
-from glcip.wording import count, number
+from glcip.wording import counted, number
 
 if TYPE_CHECKING:
-    from glcip.analysis.simulation import Activation, Simulation
+    from glcip.explain.simulation import Simulation
+    from glcip.explain.trace import Activation
 
 _ROWS_SHOWN = 40
 
@@ -48,10 +49,10 @@ def command(
     as_json: AsJson = False,
 ) -> None:
     """Run the cascade of a plan or a list of seeds, explain it, and test it under noise."""
-    from glcip.analysis import plots
-    from glcip.analysis.cascade_files import writer_for
-    from glcip.analysis.simulation import simulate
-    from glcip.analysis.stress import stress_test, stress_to_dict
+    from glcip.explain import plots
+    from glcip.explain.cascade_files import writer_for
+    from glcip.explain.simulation import simulate
+    from glcip.explain.stress import stress_test, stress_to_dict
 
     if result_file is None and not seeds:
         raise InputError("give a saved result or plan, or --seeds")
@@ -98,7 +99,7 @@ def _names(typed: str, known: dict[str, int]) -> list[str]:
 
 def _headline(simulation: "Simulation") -> str:
     active, target = simulation.active, simulation.target
-    rounds = count(max(len(simulation.per_round) - 1, 0), "round")
+    rounds = counted(max(len(simulation.per_round) - 1, 0), "round")
     verdict = "meets" if active >= target else f"is {target - active:,} short of"
     return (
         f"The cascade activates {active:,} of {simulation.instance.nodes:,} nodes in {rounds}, "

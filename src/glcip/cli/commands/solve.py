@@ -5,14 +5,14 @@ from typing import Annotated
 
 import typer
 
-from glcip.cli.common_options import Alpha, AsJson, Gamma, Seed, Threads, TimeLimit
-from glcip.cli.input_options import InputOptions
-from glcip.cli.mip_options import MipFlags
-from glcip.cli.progress import watching
-from glcip.cli.robust_options import RobustOptions
+from glcip.cli.display.progress import watching
+from glcip.cli.display.result_summary import print_summary
+from glcip.cli.options.common import Alpha, AsJson, Gamma, Seed, Threads, TimeLimit
+from glcip.cli.options.mip_flags import MipFlags
+from glcip.cli.options.source import InputOptions
+from glcip.cli.options.uncertainty import RobustOptions
 from glcip.cli.saved_plans import prepare_output, read_with_result
-from glcip.cli.summary import print_summary
-from glcip.wording import count, printable
+from glcip.wording import counted, printable
 
 
 def command(
@@ -59,8 +59,8 @@ def command(
     ] = False,
 ) -> None:
     """Find the cheapest plan that activates a share of the network."""
-    from glcip.analysis.robust import solve_robust
-    from glcip.io.results import result_to_dict, write_result
+    from glcip.io.results.result_files import result_to_dict, write_result
+    from glcip.questions.solve import solve_robust
 
     mip_options = mip.options()
     prepare_output(output, source.paths())
@@ -69,7 +69,7 @@ def command(
     recorded = saved.settings if saved and saved.fingerprint else {}
     if alpha is None and budget is None:
         alpha, budget = recorded.get("alpha"), recorded.get("budget")
-    size = f"{source.file}: {count(instance.nodes, 'node')}, {count(instance.arcs, 'arc')}"
+    size = f"{source.file}: {counted(instance.nodes, 'node')}, {counted(instance.arcs, 'arc')}"
     for note in (size, *instance.notes):
         print(printable(note), file=sys.stderr if as_json else sys.stdout, flush=True)
 

@@ -1,1 +1,0 @@
-"""Explaining and testing plans: cascades, curves, noise, plots and the report."""

@@ -1,0 +1,81 @@
+"""What happens while a solve runs: a live line, a log of improvements, and saving."""
+
+import sys
+import time
+from collections.abc import Iterator
+from contextlib import AbstractContextManager, contextmanager, nullcontext
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from glcip.cli.display.terminal import console
+from glcip.errors import InputError
+from glcip.wording import number, printable
+
+if TYPE_CHECKING:
+    from rich.status import Status
+
+    from glcip.model.progress import Progress
+
+
+def announcing_compilation() -> AbstractContextManager[None]:
+    from glcip.kernels import jit
+
+    notice = "Compiling the kernels. This happens once, and does not count against the time limit."
+    return jit.announcing_compilation(lambda: print(notice, file=sys.stderr))
+
+
+class Watcher:
+    """Shows each progress report, and saves the best plan now and then."""
+
+    def __init__(self, live: "Status | None", verbose: bool, has_budget: bool, output: Path | None):
+        self._live, self._verbose, self._has_budget, self._output = (
+            live,
+            verbose,
+            has_budget,
+            output,
+        )
+        self._shown = ""
+        self._saved: object = None
+        self._next_save = 0.0
+
+    def __call__(self, progress: "Progress") -> None:
+        standing = self._describe(progress)
+        line = f"{progress.seconds:7.1f} s   {standing}"
+        if self._live:
+            self._live.update(line)
+        if self._verbose and standing != self._shown:
+            print(line, file=sys.stderr, flush=True)
+        self._shown = standing
+        self._save(progress)
+
+    def _describe(self, progress: "Progress") -> str:
+        gap = "-" if progress.gap is None else f"{progress.gap:.1%}"
+        if self._has_budget:
+            return f"reach {progress.active:,}   bound {progress.reach_bound:,}   gap {gap}"
+        return (
+            f"best plan {number(progress.cost)}   bound {number(progress.lower_bound)}   gap {gap}"
+        )
+
+    def _save(self, progress: "Progress") -> None:
+        from glcip.io.results.result_files import write_result
+
+        news = (progress.cost, progress.gap, progress.active)
+        began = time.perf_counter()
+        if not self._output or progress.cost is None or news == self._saved:
+            return
+        if began < self._next_save or not (self._output.is_file() or not self._output.exists()):
+            return
+        try:
+            write_result(progress.result(), self._output)
+        except InputError as error:  # the plan is still wanted, and the disk may recover
+            print(f"warning: {printable(error)}", file=sys.stderr)
+        self._saved = news
+        # Saving a large plan takes time from the solve, so it happens less often.
+        self._next_save = began + 0.5 + 5 * (time.perf_counter() - began)
+
+
+@contextmanager
+def watching(verbose: bool, has_budget: bool, output: Path | None) -> Iterator[Watcher]:
+    status = console(stderr=True).status("starting") if sys.stderr.isatty() else nullcontext()
+    with status as live, announcing_compilation():
+        yield Watcher(live, verbose, has_budget, output)

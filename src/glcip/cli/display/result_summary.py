@@ -1,0 +1,84 @@
+"""A result in words, for the terminal."""
+
+from collections.abc import Iterator, Mapping
+from typing import TYPE_CHECKING, Any
+
+from glcip.cli.display.columns_of_text import print_table
+from glcip.cli.display.terminal import console
+from glcip.wording import WEAK_BOUND_GAP, counted, number, printable
+
+if TYPE_CHECKING:
+    from glcip.model.result import Result
+
+_ROWS_SHOWN = 30
+
+
+def print_summary(result: "Result", verbose: bool) -> None:
+    headline, *lines = _sentences(result)
+    screen = console()
+    screen.print(headline, style="bold")
+    for line in [*lines, *(_details(result.details) if verbose else ())]:
+        screen.print(printable(line))
+    if result.plan:
+        _print_plan(result, len(result.plan) if verbose else _ROWS_SHOWN)
+
+
+def _sentences(result: "Result") -> Iterator[str]:
+    from glcip.model.sentences import robustness
+
+    budget, cutoff = result.settings.get("budget"), result.settings.get("upcutoff")
+    deed = (
+        f"paying {counted(len(result.plan), 'node')} at a cost of {number(result.cost)} "
+        f"activates {result.active:,} of {result.nodes:,}"
+    )
+    goal = f"target {result.target:,}" if budget is None else f"budget {number(budget)}"
+    if result.status == "infeasible":
+        yield (
+            f"Infeasible: the target is {counted(result.target, 'node')}, but at most "
+            f"{result.reach_bound:,} can be reached, whatever is paid."
+        )
+    elif result.status == "unknown" and result.lower_bound is None:
+        yield "No plan found."
+    elif result.status == "unknown":
+        yield f"No plan found. Any plan costs at least {number(result.lower_bound)}."
+    elif result.status == "optimal":
+        yield f"Optimal: {deed} ({goal})."
+    else:
+        yield f"Feasible: {deed} ({goal})."
+        yield from _doubts(result, budget is not None)
+    yield from robustness(result)
+    if result.settings.get("margin") and result.gap is not None:
+        yield "What is proved is about those higher thresholds."
+    if cutoff is not None and result.status != "optimal" and (result.lower_bound or 0) >= cutoff:
+        yield f"It is proved that nothing is cheaper than the cutoff of {number(cutoff)}."
+    ending = "Interrupted after" if result.interrupted else "Took"
+    yield f"{ending} {result.seconds:.2f} s with method {result.method}."
+
+
+def _doubts(result: "Result", has_budget: bool) -> Iterator[str]:
+    if result.gap is None:
+        return
+    if has_budget:
+        yield f"The budget can activate at most {result.reach_bound:,} (gap {result.gap:.1%})."
+    else:
+        yield f"No plan costs less than {number(result.lower_bound)} (gap {result.gap:.1%})."
+    if result.gap > WEAK_BOUND_GAP:
+        yield "The bound is weak: the gap says how little is proved, not that the plan is poor."
+
+
+def _details(details: Mapping[str, Any], prefix: str = "") -> Iterator[str]:
+    for name, value in details.items():
+        label = f"{prefix}{name.replace('_', ' ')}"
+        if isinstance(value, Mapping):
+            yield from _details(value, f"{label}, ")
+        else:
+            yield f"  {label}: {number(value) if isinstance(value, float) else value}"
+
+
+def _print_plan(result: "Result", rows: int) -> None:
+    cells = (
+        (str(node), number(incentive), number(cost)) for node, incentive, cost in result.plan[:rows]
+    )
+    print_table(("node", "incentive", "cost"), cells, text_columns=(0,))
+    if len(result.plan) > rows:
+        print(f" and {len(result.plan) - rows:,} more; -o plan.csv saves them all.")

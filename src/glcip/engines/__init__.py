@@ -1,0 +1,1 @@
+"""The algorithms, each a generator of slices of work on a shared `Run`."""

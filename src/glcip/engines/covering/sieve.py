@@ -1,0 +1,48 @@
+"""A lower bound for networks too large for the covering model, when all nodes must activate.
+
+Activating any nodes for free is a relaxation. Doing so for all but the neediest leaves little but
+small components, which the reductions solve exactly; the covering model bounds the rest. The share
+of nodes that is kept then grows.
+"""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from glcip.engines.covering.tree import Tree
+from glcip.engines.reduction.presolve import reduce
+from glcip.engines.reduction.remainder import remainder
+from glcip.engines.reduction.rules import given_the_others
+from glcip.engines.run import Run
+from glcip.model.graph import incoming_weight
+
+_SHARES = (0.1, 0.2, 0.3, 0.45, 0.65, 1.0)
+_MOST_ARCS = 3_000_000
+_WORK_PER_ARC = 100
+
+
+def sieving(run: Run) -> Iterator[int]:
+    problem, graph = run.problem, run.problem.graph
+    incoming = incoming_weight(graph)
+    # How many of its average arcs a node can do without.
+    slack = (incoming - problem.prices.free) / incoming.clip(1) * np.diff(graph.in_start)
+    neediest = np.argsort(slack, kind="stable")
+    for share in _SHARES:
+        kept = neediest[: max(1, int(share * problem.nodes))]
+        relaxed = remainder(problem, *given_the_others(problem, kept))
+        if relaxed.problem.instance.arcs > _MOST_ARCS:
+            return
+        reduction = reduce(relaxed.problem, np.arange(len(kept)), run.is_over)
+        if reduction is None:
+            return
+        settled = int(relaxed.owed.sum() + reduction.payments.sum())
+        run.prove(settled)
+        yield _WORK_PER_ARC * (problem.instance.arcs + 10 * relaxed.problem.instance.arcs)
+        if reduction.spans:
+            rest = Run(reduction.unsolved(), cutoff=run.ceiling - settled)
+            tree = Tree(rest)
+            for work in tree.rounds():
+                run.prove(settled + rest.bound)
+                yield work
+                if not tree.is_at_root:
+                    break

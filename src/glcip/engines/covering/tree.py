@@ -1,0 +1,107 @@
+"""Best-first branch-and-cut, as an engine that yields the work of each round."""
+
+import math
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from glcip.engines.covering.open_subproblems import Frontier, Outline
+from glcip.engines.covering.relaxation import Cutting, Relaxation, Subproblem
+from glcip.engines.covering.rounding import heaviest_order, rounded_order
+from glcip.engines.covering.splits import Brancher, Split
+from glcip.engines.run import Run
+
+
+class _Patience(NamedTuple):
+    # Cutting ends when `rounds` rounds close less than `gain` of the distance to pruning.
+    rounds: int
+    gain: float
+    cutting: Cutting
+
+
+_AT_ROOT = _Patience(30, 0.01, Cutting((12, 25, 50), 8, 10))
+_IN_TREE = _Patience(2, 0.05, Cutting((12,), 2, 2))
+_FROM_OUTLINE = _IN_TREE._replace(rounds=6)
+
+
+class Tree:
+    def __init__(self, run: Run) -> None:
+        self._run = run
+        self._random = np.random.default_rng(run.seed)
+        self._open = Frontier()
+        self.bound = 0.0
+        self.is_at_root = True
+
+    def rounds(self) -> Iterator[int]:
+        run = self._run
+        self._relaxation = relaxation = Relaxation(run.problem, run.seed)
+        root = relaxation.root()
+        yield 100 * len(relaxation.columns.mask)
+        yield from self._tighten(root, _AT_ROOT)
+        self.is_at_root = False
+        self._brancher = Brancher(relaxation.slots, relaxation.columns)
+        self._open.push(root)
+        while self._open and not self._open.is_full:
+            parent = self._open.pop()
+            self._report(parent.bound)
+            if self._is_beaten(parent):
+                continue
+            if isinstance(parent, Outline):
+                parent = parent.filled_in(root)
+                yield from self._tighten(parent, _FROM_OUTLINE)
+            split = self._brancher.best_split(parent.working)
+            self._round(parent, split)
+            if split and not self._is_beaten(parent):
+                yield from self._branch(parent, split)
+            elif not self._is_beaten(parent) and relaxation.slots.granted.any():
+                # Every level is fixed, but with arcs granted for free these are no real payments.
+                return
+        if not self._open:
+            self._report(run.ceiling)
+
+    def _is_beaten(self, subproblem: Subproblem | Outline) -> bool:
+        return subproblem.bound > self._dearest_wanted()
+
+    def _dearest_wanted(self) -> int:
+        step = self._run.problem.cost_step
+        return (self._run.ceiling - 1) // step * step
+
+    def _report(self, bound: float) -> None:
+        self.bound = max(self.bound, bound)
+        self._run.prove(math.ceil(bound))
+
+    def _tighten(self, subproblem: Subproblem, patience: _Patience) -> Iterator[int]:
+        """Relax and cut in turn, until the subproblem is beaten or its bound stalls."""
+        relaxation, span = self._relaxation, patience.rounds
+        farthest = 3 * relaxation.unit * max(1, self._run.problem.nodes / 100)
+        bounds: list[float] = []
+        while True:
+            bound, work = relaxation.relax(subproblem, float(self._dearest_wanted()))
+            if patience is _AT_ROOT:
+                self._report(subproblem.bound)
+            yield work
+            if self._is_beaten(subproblem):
+                return
+            bounds.append(max([bound, *bounds[-1:]]))
+            gain = bounds[-1] - bounds[-1 - span] if len(bounds) > span else math.inf
+            if gain <= patience.gain * min(self._dearest_wanted() - bound, farthest):
+                return
+            yield relaxation.cut(subproblem, patience.cutting)
+
+    def _round(self, subproblem: Subproblem, split: Split | None) -> None:
+        """Hint at a plan. Try a whole solution at once: with no split, it is the one plan left."""
+        run, columns, working = self._run, self._relaxation.columns, subproblem.working
+        if run.hint is None:
+            run.hint = rounded_order(run.problem, columns, working, self._random)
+        if split is None or not split.is_fractional:
+            run.offer(heaviest_order(run.problem, columns, working))
+
+    def _branch(self, parent: Subproblem, split: Split) -> Iterator[int]:
+        for side in range(2):
+            child = parent.copy()
+            split.confine(self._relaxation.columns, child.working, side)
+            yield from self._tighten(child, _IN_TREE)
+            self._brancher.record(split, side, min(child.bound, self._run.ceiling) - parent.bound)
+            if not self._is_beaten(child):
+                self._open.push(child)

@@ -1,0 +1,134 @@
+"""The heuristics as one engine: a generator that yields the work of each slice."""
+
+import itertools
+from collections.abc import Iterator
+
+import numpy as np
+
+from glcip.engines.heuristics.annealing import Annealer
+from glcip.engines.heuristics.construction import by_out_influence, by_yield
+from glcip.engines.heuristics.neighbours import neighbours_of
+from glcip.engines.heuristics.population import Population
+from glcip.engines.heuristics.repair import Moves, Repairer
+from glcip.engines.heuristics.smoothing import smoothed, typical_payment
+from glcip.engines.run import SLICE, Run
+from glcip.kernels.arrays import Array
+from glcip.kernels.random_numbers import generator
+from glcip.model.plan import settle
+
+# Up to this size there is time for many short coolings; beyond it, one plan is worked on.
+_BREEDING_NODES = 300
+_LONGEST_MOVE = 30_000_000
+# The work, for each node and arc, between two offers of a large plan, each of which is replayed.
+_NOTING_WORK = 500
+# Temperatures, in typical payments, at which a cooling of each kind of start begins.
+_FRESH_HEAT, _HINT_HEAT, _CROSS_HEATS = 0.6, 0.15, (0.1, 0.22)
+# The shares of episodes that start from a random order, and that anneal before they repair.
+_FRESH_SHARE, _ANNEALED_SHARE = 0.2, 0.75
+
+
+def improving(run: Run, stream: int) -> Iterator[int]:
+    """Improve the run's plan for ever. Each stream makes different random choices."""
+    improver = _Improver(run, stream)
+    yield from improver.construct()
+    yield from improver.breed() if run.problem.nodes <= _BREEDING_NODES else improver.refine()
+
+
+class _Improver:
+    def __init__(self, run: Run, stream: int) -> None:
+        self._run, self._problem, self._stream = run, run.problem, stream
+        self._random = np.random.default_rng([run.seed, stream])
+        self._repairer = Repairer(run.problem, generator(run.seed, 2 * stream))
+        self._unit = typical_payment(run.problem)
+        self._size = run.problem.nodes + run.problem.instance.arcs
+        self._moves = Moves(run.problem.target, 0.0, 0.0, _LONGEST_MOVE, SLICE, 0)
+        # Once a network outgrows the processor's caches, the same work takes several times as long.
+        self._slowdown = min(1 + self._size // 500_000, 8)
+        self._best = np.empty(0, np.int32)
+
+    def construct(self) -> Iterator[int]:
+        """Reverse greedy from the plan at hand, and from a forward greedy one."""
+        run = self._run
+        at_hand = run.order()
+        if run.threads == 1 or self._stream % 2:
+            forward = by_yield(self._problem)
+            run.offer(forward)
+            yield from self._lower(forward)
+        if self._stream % 2 == 0:
+            yield from self._lower(at_hand)
+
+    def refine(self) -> Iterator[int]:
+        """Ever longer coolings, each from the best plan."""
+        for cooling in itertools.count():
+            self._repairer.adopt(self._run.order())
+            work = 10_000 * self._size << min(cooling, 6)
+            yield from self._repair(hottest=0.2, coldest=0.06, work=work, pairs=0.1)
+
+    def breed(self) -> Iterator[int]:
+        """Short coolings of both kinds, from fresh starts, the LP's hints and crosses of plans."""
+        problem, random = self._problem, self._random
+        energy, stream = smoothed(problem, 0.25), generator(self._run.seed, 2 * self._stream + 1)
+        annealer = Annealer(problem, neighbours_of(problem.graph), energy, stream)
+        population, anyone = Population(problem, random), by_out_influence(problem)
+        for episode in itertools.count():
+            work = (1 + episode % 3) * (2 * self._size + 1000) * 400
+            if episode % 2 and (hint := self._run.take_hint()) is not None:
+                start, heat = hint, _HINT_HEAT
+            elif len(population) < 4 or random.random() < _FRESH_SHARE:
+                start, heat = random.permutation(problem.nodes), _FRESH_HEAT
+            else:
+                start, heat = population.offspring(), random.uniform(*_CROSS_HEATS)
+            order = settle(problem, np.concatenate((start, anyone))).order
+            if random.random() < _ANNEALED_SHARE:
+                annealer.adopt(order)
+                for temperature in np.geomspace(heat, 0.07, 3 + work // SLICE):
+                    yield annealer.anneal(self._unit * temperature, min(work // 3, SLICE))
+                order = settle(problem, np.concatenate((annealer.best_order(), anyone))).order
+            self._repairer.adopt(order)
+            yield from self._repair(hottest=1.5 * heat, coldest=0.15, work=work, pairs=0.35)
+            population.add(settle(problem, self._best))
+
+    def _lower(self, order: Array) -> Iterator[int]:
+        """Reverse greedy. Tests that prove long wait for a later sweep, with more patience."""
+        repairer = self._repairer
+        repairer.adopt(order)
+        for patience in (5_000, 50_000, 500_000, 5_000_000):
+            waiting, since = repairer.payees(), 0
+            while len(waiting):
+                work, done = repairer.improve(self._moves._replace(move_work=patience), waiting)
+                work *= self._slowdown
+                waiting, since = waiting[done:], since + work
+                if repairer.cost < self._run.cost and (
+                    since > _NOTING_WORK * self._size or not len(waiting)
+                ):
+                    self._run.offer(repairer.order())
+                    since = 0
+                yield work
+            if patience > 20 * self._size or patience * len(repairer.payees()) > 3e9:
+                return
+
+    def _repair(self, hottest: float, coldest: float, work: int, pairs: float) -> Iterator[int]:
+        """One cooling of remove-and-repair; leaves the best order that it met in `_best`."""
+        repairer, run = self._repairer, self._run
+        self._best, record = repairer.order(), repairer.cost
+        run.offer(self._best)
+        done = noted = 0
+        while done < work:
+            temperature = self._unit * hottest * (coldest / hottest) ** (done / work)
+            # Noting an order takes as long as a cascade, so on large networks it is done rarely.
+            is_watching = (
+                done - noted > _NOTING_WORK * self._size or run.problem.nodes <= _BREEDING_NODES
+            )
+            moves = self._moves._replace(
+                temperature=temperature,
+                pairs=pairs,
+                work=min(SLICE, work // 8),
+                record=record if is_watching else 0,
+            )
+            slice_work = repairer.improve(moves)[0] * self._slowdown + 1000
+            done += slice_work
+            if repairer.cost < record and (is_watching or done >= work):
+                self._best, record, noted = repairer.order(), repairer.cost, done
+                if record < run.cost:
+                    run.offer(self._best)
+            yield slice_work

@@ -1,0 +1,225 @@
+"""A plan under repair, whose cascade is updated only where a change reaches.
+
+Each active node has a rank, and its support is the influence from active nodes of lower rank. An
+inactive node ranks last, so its support is all the influence it receives. Every change is
+journalled and can be rolled back.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from glcip.kernels.arrays import Array
+from glcip.kernels.jit import hot_kernel, subroutine
+from glcip.model.graph import Graph
+from glcip.model.numbers import NEVER
+from glcip.model.prices import Prices, price
+
+INACTIVE = NEVER
+# Columns of `LivePlan.nodes`. A node activates at support NEED, for the payment PAID.
+RANK, SUPPORT, NEED, PAID = range(4)
+ACTIVE, COST, NEXT_RANK, JOURNALLED, LOST, PAYEES, WORK, USUAL_WORK = range(8)
+WORK_PER_ARC = 8
+
+
+class LivePlan(NamedTuple):
+    registers: Array
+    nodes: Array
+    # The nodes changed since the last commit, with their earlier rows.
+    journal: Array
+    journal_rows: Array
+    is_journalled: Array
+    # The nodes deactivated since the last commit.
+    lost: Array
+    queue: Array
+    # The paid nodes as of the last commit, and each one's place among them.
+    payees: Array
+    payee_place: Array
+    # The work of the last move that started from each node.
+    move_work: Array
+
+
+def empty_plan(nodes: int) -> LivePlan:
+    return LivePlan(
+        registers=np.zeros(8, np.int64),
+        nodes=np.zeros((nodes, 4), np.int64),
+        journal=np.zeros(nodes, np.int32),
+        journal_rows=np.zeros((nodes, 4), np.int64),
+        is_journalled=np.zeros(nodes, np.bool_),
+        lost=np.zeros(nodes, np.int32),
+        queue=np.zeros(nodes, np.int32),
+        payees=np.zeros(nodes, np.int32),
+        payee_place=np.zeros(nodes, np.int32),
+        move_work=np.zeros(nodes, np.int64),
+    )
+
+
+def adopt(graph: Graph, prices: Prices, plan: LivePlan, order: Array) -> None:
+    """Start afresh from the order of a settled plan."""
+    plan.registers[:] = 0
+    plan.registers[ACTIVE] = plan.registers[NEXT_RANK] = len(order)
+    plan.nodes[:] = 0
+    plan.nodes[:, RANK] = INACTIVE
+    plan.nodes[order, RANK] = np.arange(len(order))
+    _price_all(graph, prices, plan)
+
+
+def order_of(plan: LivePlan) -> Array:
+    return np.argsort(plan.nodes[:, RANK])[: plan.registers[ACTIVE]]
+
+
+@hot_kernel
+def _price_all(graph: Graph, prices: Prices, plan: LivePlan) -> None:
+    rows = plan.nodes
+    for node in range(len(rows)):
+        for arc in range(graph.in_start[node], graph.in_start[node + 1]):
+            if rows[graph.in_node[arc], RANK] < rows[node, RANK]:
+                rows[node, SUPPORT] += graph.in_weight[arc]
+        rows[node, NEED] = prices.free[node]
+        if rows[node, RANK] != INACTIVE:
+            pay(prices, plan, node)
+        if rows[node, PAID]:
+            _list_payee(plan, node)
+
+
+@subroutine
+def _list_payee(plan: LivePlan, node: int) -> None:
+    plan.payee_place[node] = plan.registers[PAYEES]
+    plan.payees[plan.registers[PAYEES]] = node
+    plan.registers[PAYEES] += 1
+
+
+@subroutine
+def touch(plan: LivePlan, node: int) -> None:
+    """Journal the node before its first change."""
+    if not plan.is_journalled[node]:
+        plan.is_journalled[node] = True
+        at = plan.registers[JOURNALLED]
+        plan.journal[at] = node
+        for column in range(4):
+            plan.journal_rows[at, column] = plan.nodes[node, column]
+        plan.registers[JOURNALLED] = at + 1
+
+
+@subroutine
+def set_payment(plan: LivePlan, node: int, cost: int, need: int) -> None:
+    plan.registers[COST] += cost - plan.nodes[node, PAID]
+    plan.nodes[node, PAID], plan.nodes[node, NEED] = cost, need
+
+
+@subroutine
+def pay(prices: Prices, plan: LivePlan, node: int) -> None:
+    """Pay the node exactly its price at its present support."""
+    support = plan.nodes[node, SUPPORT]
+    need = min(support, prices.free[node])
+    if support < prices.free[node]:
+        for step in range(prices.start[node], prices.start[node + 1]):
+            if support >= prices.need[step]:
+                need = prices.need[step]
+                break
+    set_payment(plan, node, price(prices, node, support), need)
+
+
+@subroutine
+def deactivate(graph: Graph, plan: LivePlan, first: int, work_limit: int) -> bool:
+    """Deactivate a node and all that depend on it; give up, for a rollback, past the work limit."""
+    rows, registers = plan.nodes, plan.registers
+    begin = done = registers[LOST]
+    plan.lost[done] = first
+    end = done + 1
+    rows[first, SUPPORT] = -1
+    while done < end:
+        source = plan.lost[done]
+        done += 1
+        registers[WORK] += WORK_PER_ARC * (graph.out_start[source + 1] - graph.out_start[source])
+        if registers[WORK] > work_limit:
+            return False
+        rank = rows[source, RANK]
+        for arc in range(graph.out_start[source], graph.out_start[source + 1]):
+            node = graph.out_node[arc]
+            if rows[node, RANK] > rank:
+                touch(plan, node)
+                support = rows[node, SUPPORT]
+                rows[node, SUPPORT] = support - graph.out_weight[arc]
+                crossed = support >= rows[node, NEED] > rows[node, SUPPORT]
+                if crossed and rows[node, RANK] != INACTIVE:
+                    plan.lost[end] = node
+                    end += 1
+    for at in range(begin, end):
+        rows[plan.lost[at], RANK] = INACTIVE
+    for at in range(begin, end):
+        node, support = plan.lost[at], 0
+        registers[WORK] += WORK_PER_ARC * (graph.in_start[node + 1] - graph.in_start[node]) // 2
+        for arc in range(graph.in_start[node], graph.in_start[node + 1]):
+            support += graph.in_weight[arc] * (rows[graph.in_node[arc], RANK] != INACTIVE)
+        rows[node, SUPPORT] = support
+    registers[LOST] = end
+    registers[ACTIVE] -= end - begin
+    return True
+
+
+@subroutine
+def activate(graph: Graph, plan: LivePlan, first: int) -> int:
+    """Rank a node last and cascade from it; returns how many nodes that put in `queue`."""
+    rows, registers = plan.nodes, plan.registers
+    rank = registers[NEXT_RANK]
+    touch(plan, first)
+    rows[first, RANK], plan.queue[0] = rank, first
+    done, end = 0, 1
+    while done < end:
+        source = plan.queue[done]
+        registers[WORK] += WORK_PER_ARC * (graph.out_start[source + 1] - graph.out_start[source])
+        for arc in range(graph.out_start[source], graph.out_start[source + 1]):
+            node = graph.out_node[arc]
+            if rows[node, RANK] > rank + done:
+                touch(plan, node)
+                rows[node, SUPPORT] += graph.out_weight[arc]
+                if rows[node, RANK] == INACTIVE and rows[node, SUPPORT] >= rows[node, NEED]:
+                    rows[node, RANK], plan.queue[end] = rank + end, node
+                    end += 1
+        done += 1
+    registers[NEXT_RANK] += end
+    registers[ACTIVE] += end
+    return end
+
+
+@subroutine
+def take_back(graph: Graph, plan: LivePlan, count: int) -> None:
+    """Undo the latest `activate`."""
+    rows = plan.nodes
+    for at in range(count - 1, -1, -1):
+        source = plan.queue[at]
+        plan.registers[WORK] += WORK_PER_ARC * (
+            graph.out_start[source + 1] - graph.out_start[source]
+        )
+        for arc in range(graph.out_start[source], graph.out_start[source + 1]):
+            node = graph.out_node[arc]
+            rows[node, SUPPORT] -= graph.out_weight[arc] * (rows[node, RANK] == INACTIVE)
+        rows[source, RANK] = INACTIVE
+    plan.registers[ACTIVE] -= count
+
+
+@subroutine
+def commit(plan: LivePlan) -> None:
+    for at in range(plan.registers[JOURNALLED]):
+        node = plan.journal[at]
+        plan.is_journalled[node] = False
+        if plan.nodes[node, PAID] and not plan.journal_rows[at, PAID]:
+            _list_payee(plan, node)
+        elif plan.journal_rows[at, PAID] and not plan.nodes[node, PAID]:
+            plan.registers[PAYEES] -= 1
+            moved = plan.payees[plan.registers[PAYEES]]
+            plan.payees[plan.payee_place[node]] = moved
+            plan.payee_place[moved] = plan.payee_place[node]
+    plan.registers[JOURNALLED] = plan.registers[LOST] = 0
+
+
+@subroutine
+def roll_back(plan: LivePlan, active: int, cost: int) -> None:
+    for at in range(plan.registers[JOURNALLED]):
+        node = plan.journal[at]
+        plan.is_journalled[node] = False
+        for column in range(4):
+            plan.nodes[node, column] = plan.journal_rows[at, column]
+    plan.registers[JOURNALLED] = plan.registers[LOST] = 0
+    plan.registers[ACTIVE], plan.registers[COST] = active, cost

@@ -1,0 +1,254 @@
+"""Moves on the plan itself: lower or remove payments, then repair the cascade where it stalls."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from glcip.engines.heuristics.live_plan import (
+    ACTIVE,
+    COST,
+    INACTIVE,
+    JOURNALLED,
+    LOST,
+    NEED,
+    PAID,
+    PAYEES,
+    RANK,
+    SUPPORT,
+    USUAL_WORK,
+    WORK,
+    LivePlan,
+    activate,
+    adopt,
+    commit,
+    deactivate,
+    empty_plan,
+    order_of,
+    pay,
+    roll_back,
+    set_payment,
+    take_back,
+    touch,
+)
+from glcip.kernels.arrays import Array
+from glcip.kernels.jit import hot_kernel, subroutine
+from glcip.kernels.random_numbers import below, uniform
+from glcip.model.graph import Graph, outgoing_weight
+from glcip.model.numbers import NEVER
+from glcip.model.prices import Prices, price
+from glcip.model.problem import Problem
+
+_WORK_PER_MOVE = 150
+_LEAST_TRIALS = 10
+
+
+class Moves(NamedTuple):
+    """How the moves of one slice are made."""
+
+    target: int
+    # A move that costs this much more is accepted with probability 1/e.
+    temperature: float
+    # The chance that a move lowers one more payment nearby.
+    pairs: float
+    # The work after which one move is abandoned, and after which the slice ends.
+    move_work: int
+    work: int
+    # The slice also ends at a plan cheaper than this.
+    record: int
+
+
+class Repairer:
+    """A live plan with the two ways of improving it."""
+
+    def __init__(self, problem: Problem, random: Array) -> None:
+        self._problem, self._random = problem, random
+        self._plan = empty_plan(problem.nodes)
+        self._out_influence = outgoing_weight(problem.graph)
+        self.moves_made = 0
+
+    @property
+    def cost(self) -> int:
+        return int(self._plan.registers[COST])
+
+    def adopt(self, order: Array) -> None:
+        adopt(self._problem.graph, self._problem.prices, self._plan, order)
+
+    def order(self) -> Array:
+        return order_of(self._plan)
+
+    def payees(self) -> Array:
+        """The paid nodes, least out-influence first."""
+        paid = self._plan.payees[: self._plan.registers[PAYEES]]
+        return paid[np.argsort(self._out_influence[paid], kind="stable")]
+
+    def improve(self, moves: Moves, nodes: Array | None = None) -> tuple[int, int]:
+        """Make random moves, or lower the given nodes' payments in turn as far as they go.
+
+        Returns the work done and the number of moves, or of nodes dealt with.
+        """
+        problem, plan = self._problem, self._plan
+        plan.registers[WORK] = 0
+        turns = np.empty(0, np.int32) if nodes is None else nodes
+        made = _improve(
+            problem.graph, problem.prices, plan, moves, turns, self._out_influence, self._random
+        )
+        self.moves_made += made
+        return int(plan.registers[WORK]), made
+
+
+@subroutine
+def _lower(prices: Prices, plan: LivePlan, node: int, fully: bool) -> None:
+    """Cut the node's payment to the next cheaper step, or to nothing."""
+    cost, need = 0, prices.free[node]
+    if not fully:
+        for step in range(prices.start[node], prices.start[node + 1]):
+            if prices.cost[step] < plan.nodes[node, PAID]:
+                cost, need = prices.cost[step], prices.need[step]
+    touch(plan, node)
+    set_payment(plan, node, cost, need)
+
+
+@subroutine
+def _nearby_payee(graph: Graph, plan: LivePlan, node: int, random: Array) -> int:
+    """A paid node met on a short random walk, or else any."""
+    for _ in range(12):
+        degree = graph.out_start[node + 1] - graph.out_start[node]
+        if degree == 0:
+            break
+        node = graph.out_node[graph.out_start[node] + below(random, degree)]
+        if plan.nodes[node, PAID] and plan.nodes[node, RANK] != INACTIVE:
+            return node
+    return plan.payees[below(random, plan.registers[PAYEES])]
+
+
+@subroutine
+def _keep_stalled(plan: LivePlan) -> int:
+    """Drop from `lost` the nodes that are active again."""
+    stalled = 0
+    for at in range(plan.registers[LOST]):
+        plan.lost[stalled] = plan.lost[at]
+        stalled += plan.nodes[plan.lost[at], RANK] == INACTIVE
+    plan.registers[WORK] += plan.registers[LOST]
+    plan.registers[LOST] = stalled
+    return stalled
+
+
+@subroutine
+def _draw_candidate(plan: LivePlan, stalled: int, strength: Array, random: Array) -> int:
+    """Usually a node that the move lost, the more influential of two; else one never active."""
+    nodes = len(plan.nodes)
+    if stalled == 0 or (plan.registers[ACTIVE] + stalled < nodes and uniform(random) < 0.4):
+        near = plan.journal[below(random, plan.registers[JOURNALLED])]
+        return near if uniform(random) < 0.5 else below(random, nodes)
+    one, other = plan.lost[below(random, stalled)], plan.lost[below(random, stalled)]
+    return one if strength[one] >= strength[other] else other
+
+
+@subroutine
+def _repair(
+    graph: Graph,
+    prices: Prices,
+    plan: LivePlan,
+    moves: Moves,
+    banned: tuple[int, int],
+    limits: tuple[int, int, int],
+    strength: Array,
+    random: Array,
+) -> None:
+    """Pay for the most activations per cost, among a few tried, until the target is met."""
+    rows, registers = plan.nodes, plan.registers
+    most_cost, most_work, trial_work = limits
+    while registers[ACTIVE] < moves.target and registers[WORK] < most_work:
+        stalled = _keep_stalled(plan)
+        best, best_yield = -1, 0.0
+        enough = registers[WORK] + trial_work
+        for turn in range(2 * stalled + 3):
+            # The last turn repeats the best trial, and keeps it.
+            is_last = turn == 2 * stalled + 2 or (
+                turn >= _LEAST_TRIALS and registers[WORK] > enough
+            )
+            node = best if is_last else _draw_candidate(plan, stalled, strength, random)
+            if node < 0:
+                return
+            registers[WORK] += 30
+            if rows[node, RANK] != INACTIVE:
+                continue
+            cost = price(prices, node, rows[node, SUPPORT])
+            extra = cost - rows[node, PAID]
+            if registers[COST] + extra > most_cost or (node == banned[0] and cost >= banned[1]):
+                continue
+            gained = activate(graph, plan, node)
+            if is_last or registers[ACTIVE] >= moves.target:
+                pay(prices, plan, node)
+                break
+            take_back(graph, plan, gained)
+            its_yield = (gained - 0.5 * uniform(random)) / max(extra, 1)
+            if its_yield > best_yield:
+                best, best_yield = node, its_yield
+
+
+@subroutine
+def _reprice(prices: Prices, plan: LivePlan) -> None:
+    """Stop paying for what did not activate, and pay no more than is now needed."""
+    for at in range(plan.registers[JOURNALLED]):
+        node = plan.journal[at]
+        if plan.nodes[node, PAID]:
+            if plan.nodes[node, RANK] == INACTIVE:
+                set_payment(plan, node, 0, prices.free[node])
+            else:
+                pay(prices, plan, node)
+    plan.registers[WORK] += 6 * plan.registers[JOURNALLED]
+
+
+@hot_kernel
+def _improve(
+    graph: Graph,
+    prices: Prices,
+    plan: LivePlan,
+    moves: Moves,
+    turns: Array,
+    strength: Array,
+    random: Array,
+) -> int:
+    rows, registers = plan.nodes, plan.registers
+    in_turn, made = len(turns) > 0, 0
+    while registers[WORK] < moves.work and registers[COST] >= moves.record:
+        if registers[PAYEES] == 0 or (in_turn and made == len(turns)):
+            return len(turns) if in_turn else made
+        registers[WORK] += _WORK_PER_MOVE
+        first = turns[made] if in_turn else plan.payees[below(random, registers[PAYEES])]
+        # A node whose last move was long is drawn less often, so that it cannot starve the others.
+        if not in_turn and uniform(random) ** 2 * plan.move_work[first] > registers[USUAL_WORK]:
+            registers[USUAL_WORK] += 1
+            continue
+        active, cost, paid = registers[ACTIVE], registers[COST], rows[first, PAID]
+        most_cost = cost + int(min(-moves.temperature * math.log(1 - uniform(random)), NEVER / 4))
+        began = registers[WORK]
+        most_work = began + moves.move_work
+        node, is_whole = first, paid > 0
+        while is_whole and rows[node, RANK] != INACTIVE:
+            _lower(prices, plan, node, not in_turn and uniform(random) < 0.5)
+            is_whole = deactivate(graph, plan, node, most_work)
+            if is_whole and uniform(random) < moves.pairs:
+                node = _nearby_payee(graph, plan, first, random)
+        if is_whole:
+            for at in range(registers[LOST]):
+                node = plan.lost[at]
+                if rows[node, RANK] == INACTIVE and rows[node, SUPPORT] >= rows[node, NEED]:
+                    activate(graph, plan, node)
+            if not in_turn:
+                # Trials get about as much work as it took to get to them.
+                limits = (most_cost, most_work + moves.move_work, (registers[WORK] - began) // 2)
+                _repair(graph, prices, plan, moves, (first, paid), limits, strength, random)
+        accepted = is_whole and registers[ACTIVE] >= moves.target
+        if accepted:
+            _reprice(prices, plan)
+            commit(plan)
+        else:
+            roll_back(plan, active, cost)
+        plan.move_work[first] = registers[WORK] - began
+        registers[USUAL_WORK] += 1 if registers[WORK] - began > registers[USUAL_WORK] else -1
+        registers[USUAL_WORK] = max(registers[USUAL_WORK], 3000)
+        made += not (in_turn and accepted)
+    return made

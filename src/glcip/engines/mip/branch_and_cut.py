@@ -1,0 +1,170 @@
+"""Branch-and-cut on one formulation, with its cuts, for one run."""
+
+import math
+from typing import Any
+
+from pyscipopt import SCIP_RESULT, SCIP_STAGE
+
+from glcip.engines.mip.callbacks import include_callbacks
+from glcip.engines.mip.cascade_branching import CascadeBranching
+from glcip.engines.mip.cuts.cycles import CycleCuts
+from glcip.engines.mip.cuts.schedule import Separator, separation_round, statistics
+from glcip.engines.mip.cuts.stalled_cascade import CascadeCuts
+from glcip.engines.mip.formulations.formulation import Formulation
+from glcip.engines.mip.program import Row
+from glcip.engines.mip.scip import Scip, lp_work
+from glcip.engines.run import Run
+from glcip.model.numbers import NEVER
+
+_SETTINGS = {
+    # These reason from the rows alone, and cannot see the lazy constraints.
+    "misc/allowstrongdualreds": False,
+    "constraints/components/maxprerounds": 0,
+    "constraints/components/propfreq": -1,
+    # Branching reads the bounds of the original variables.
+    "presolving/donotmultaggr": True,
+    # One root, so that "at the root" and the root bound mean one thing.
+    "presolving/maxrestarts": 0,
+    "estimation/restarts/restartpolicy": "n",
+    # Cuts often leave the bound where it is for many rounds before they move it.
+    "separating/maxstallroundsroot": 200,
+    # SCIP's dense general cuts would take most of that time, so they wait until ours run out.
+    **{f"separating/{name}/delay": True for name in ("aggregation", "gomory", "zerohalf")},
+    # Cuts on overlapping sets look alike, and by default few of a round's would be kept.
+    "cutselection/hybrid/minorthoroot": 0.5,
+}
+# On larger models, probing delays the first bound by seconds.
+_MAX_PROBED_COLUMNS = 5000
+
+
+def prove(run: Run, steps: float, unit: int) -> None:
+    """Report a bound that was computed in floats, and counts in this unit of cost."""
+    if steps > 0:
+        whole = math.ceil(min(steps, NEVER) * (1 - 1e-9) - 1e-3)
+        run.prove(min(whole * unit, NEVER))
+
+
+class BranchAndCut:
+    """One solve. If the model is `restricted` to some of its columns, its bounds are not kept."""
+
+    def __init__(
+        self,
+        run: Run,
+        model: Formulation,
+        separators: list[Separator],
+        *,
+        restricted: bool,
+        cascade_branching: bool,
+        kept_cuts: list[Row] | None,
+    ) -> None:
+        self.run, self.model, self.separators = run, model, separators
+        self.restricted, self.cascade_branching = restricted, cascade_branching
+        self.kept_cuts = kept_cuts
+        self.cascade = Separator(CascadeCuts(model))
+        self._iterations = 0
+        self.error: BaseException | None = None
+        self._bound = 0.0
+        self._unit = model.levels.cost_unit
+        # SCIP must not rank plans by rounded costs: it only lists those that could be cheaper.
+        self._is_rounded = self._unit > run.problem.cost_step
+
+    def solve(self) -> None:
+        run = self.run
+        self._publish(nodes=0)
+        with Scip(run.seed) as self.scip:
+            if run.is_over() or not self.scip.load(self.model, run.limits):
+                return
+            self._configure()
+            self.scip.solve(run.limits)
+            if self.error:
+                raise self.error
+            if self.scip.model.getStage() >= SCIP_STAGE.PRESOLVED:
+                self.report()
+
+    def _configure(self) -> None:
+        scip, run = self.scip.model, self.run
+        scip.setParams(_SETTINGS)
+        if self.model.size > _MAX_PROBED_COLUMNS:
+            scip.setParam("propagating/probing/maxprerounds", 0)
+        scip.setObjIntegral()
+        self._limit_objective()
+        self.branching = CascadeBranching(run, self.model, self.scip)
+        include_callbacks(self)
+
+    def _limit_objective(self) -> None:
+        scip, limit = self.scip.model, (self.run.ceiling - 1) // self._unit + 0.5
+        if self.run.ceiling < NEVER and limit < scip.getObjlimit():
+            scip.setObjlimit(limit)
+
+    def report(self) -> None:
+        scip = self.scip.model
+        self._bound = scip.getDualbound()
+        if scip.getStatus() == "infeasible":
+            if self.run.ceiling == NEVER and not self.restricted:
+                raise AssertionError("SCIP found no plan for a feasible problem")
+            self._bound = math.inf
+        if not self.restricted:
+            prove(self.run, self._bound, self._unit)
+            if scip.getNNodes() <= 1:
+                record_root_bound(self.run, self._bound, self._unit)
+        self._publish(scip.getNNodes())
+        iterations, self._iterations = self._iterations, scip.getNLPIterations()
+        size = self.model.size + scip.getNConss()
+        self.run.limits.charge(lp_work(self._iterations - iterations + 10, size))
+
+    def _publish(self, nodes: int) -> None:
+        self.run.details.update(
+            columns=self.model.size,
+            tree_nodes=nodes,
+            **statistics([*self.separators, self.cascade]),
+        )
+
+    def accepts(self, solution: Any) -> bool:
+        return self._is_plan(solution) and not self._is_rounded
+
+    def _is_plan(self, solution: Any) -> bool:
+        """Whether the solution's incentives reach the target; if so, the run gets the plan."""
+        order = self.model.activated(self.scip.values(solution, self.model.paying) > 0.5)
+        if len(order) < self.run.problem.target:
+            return False
+        self.run.offer(order)
+        return True
+
+    def enforce(self) -> int:
+        """Accept the current integer point, or add constraints that it violates."""
+        point = self.scip.values(None, range(self.model.size))
+        if self._is_plan(None):
+            if not self._is_rounded:
+                return SCIP_RESULT.FEASIBLE
+            self._limit_objective()
+            self.scip.add_constraints([self.model.another_plan(point[self.model.paying] > 0.5)])
+            return SCIP_RESULT.CONSADDED
+        lazy = [each for each in self.separators if isinstance(each.family, CycleCuts)]
+        for separator in (*lazy, self.cascade):
+            if cuts := self._kept(separator.separate(point, self.run.limits)):
+                self.scip.add_constraints(cuts, removable=True)
+                return SCIP_RESULT.CONSADDED
+        raise AssertionError("no cut separates a plan that fails")
+
+    def separate(self) -> int:
+        self.report()
+        run, point = self.run, self.scip.lp_point()
+        at_root = self.scip.model.getDepth() == 0
+        gap = 1 - min(self._bound * self._unit / max(run.ceiling, 1), 1)
+        due = [each for each in self.separators if each.is_due(at_root, gap)]
+        cuts = [] if run.is_over() else self._kept(separation_round(due, point, run.limits))
+        for cut in cuts:
+            if not run.limits.reached() and self.scip.add_cut(cut):
+                return SCIP_RESULT.CUTOFF
+        return SCIP_RESULT.SEPARATED if cuts else SCIP_RESULT.DIDNOTFIND
+
+    def _kept(self, cuts: list[Row]) -> list[Row]:
+        if self.kept_cuts is not None:
+            self.kept_cuts += cuts
+        return cuts
+
+
+def record_root_bound(run: Run, steps: float, unit: int) -> None:
+    scaled = min(max(steps, 0.0) * unit, run.ceiling)
+    scale = run.problem.instance.cost_scale
+    run.details["root_bound"] = round(scaled, 3) / scale

@@ -1,0 +1,131 @@
+"""Cuts that say of a set of nodes: its first active node was started from outside.
+
+The right-hand side is `x` of an anchor in the set, or 1 where the set is too big to stay inactive.
+A search only proposes sets. Each cut is built from its set in exact integers, so it is valid
+whatever the search did.
+"""
+
+from abc import abstractmethod
+from collections.abc import Callable, Iterator
+from typing import Literal
+
+import numpy as np
+
+from glcip.engines.limits import Limits
+from glcip.engines.mip.cuts.left_side import Shares
+from glcip.engines.mip.cuts.local_search import SetSearch
+from glcip.engines.mip.cuts.schedule import Family
+from glcip.engines.mip.formulations.formulation import Formulation, NetworkFormulation
+from glcip.engines.mip.program import MIN_VIOLATION, Program, Row, row
+from glcip.engines.mip.scip import NestedScip
+from glcip.kernels.arrays import Array
+
+# The local search alone; then a short MIP; then the MIP to its end; the MIP alone.
+Effort = Literal["heuristic", "fast", "complete", "exact"]
+# From a solution of the separation MIP to the columns on the left of its cut.
+Reader = Callable[[Array], Array]
+
+# A round of local search ends once its cuts are this many, or have this many coefficients.
+_ROUND_CUTS = 100
+_ROUND_ENTRIES = 200_000
+# The work of one seed's sweeps, for each node and arc.
+_SWEEP_WORK = 500
+# Proving that no cut is left can take the MIP far longer than the rest of the solve.
+_FALLBACK_NODES = 500
+
+
+class SetCuts(Family):
+    """`anchors` are the columns `x`, or None for the cuts with 1 on the right."""
+
+    stem: str
+
+    def __init__(
+        self, model: Formulation, anchors: Array | None, effort: Effort, nested: NestedScip
+    ) -> None:
+        self.model, self.anchors, self.effort, self.nested = model, anchors, effort, nested
+        # Only a model with `x` has cuts of both forms to tell apart.
+        is_second_form = anchors is None and isinstance(model, NetworkFormulation)
+        self.name = f"{self.stem}_rhs1" if is_second_form else self.stem
+        self._random = np.random.default_rng(0)
+
+    @abstractmethod
+    def shares(self, point: Array) -> Shares:
+        """The point, laid out for the local search."""
+
+    @abstractmethod
+    def minimise_left_side(self, program: Program, inside: Array, point: Array) -> Reader:
+        """Complete the separation MIP, whose columns `inside` choose the set."""
+
+    def left_side(self, inside: Array, shares: Shares) -> Array:
+        return self.model.starters(inside)
+
+    def separate(self, point: Array, limits: Limits) -> list[Row]:
+        if self.effort != "exact":
+            return _violated(self._searched(point, limits), point)
+        if self.anchors is None:
+            return _violated(self._solved(point, None, limits), point)[:1]
+        cuts = []
+        for anchor in np.flatnonzero(point[self.anchors] > MIN_VIOLATION):
+            cuts += _violated(self._solved(point, np.array([anchor]), limits), point)[:1]
+        return cuts
+
+    def fall_back(self, point: Array, limits: Limits) -> list[Row]:
+        """One MIP that also chooses the anchor, in place of one for each."""
+        if self.effort not in ("fast", "complete"):
+            return []
+        everyone = np.arange(self.model.nodes)
+        active = None if self.anchors is None else everyone[point[self.anchors] > MIN_VIOLATION]
+        return _violated(self._solved(point, active, limits), point)
+
+    def _searched(self, point: Array, limits: Limits) -> Iterator[Row]:
+        model, anchored = self.model, self.anchors is not None
+        shares = self.shares(point)
+        search = SetSearch(model.graph, shares)
+        right = np.ones(model.nodes) if self.anchors is None else point[self.anchors]
+        seen: set[tuple[bytes, int]] = set()
+        entries = 0
+        with limits.interrupting(search.stop):
+            for seed in self._random.permutation(np.flatnonzero(right > MIN_VIOLATION)):
+                if limits.reached() or len(seen) >= _ROUND_CUTS or entries >= _ROUND_ENTRIES:
+                    return
+                limits.charge(_SWEEP_WORK * (model.nodes + len(model.tail)))
+                for grow in (True, False):
+                    left, inside = search.find(seed, grow, 1 if anchored else model.big, anchored)
+                    if left < right[seed] - MIN_VIOLATION:
+                        is_plain = not anchored or model.big == 1
+                        key = (inside.tobytes(), -1 if is_plain else seed)
+                        if key not in seen:
+                            seen.add(key)
+                            cut = self._cut(inside, self.left_side(inside, shares), seed)
+                            entries += len(cut.columns)
+                            yield cut
+                            break
+
+    def _solved(self, point: Array, candidates: Array | None, limits: Limits) -> Iterator[Row]:
+        """The most violated cut anchored at any candidate, then those met on the way to it."""
+        if limits.reached():
+            return
+        program = Program()
+        inside = program.add_columns("s", np.arange(self.model.nodes), branch_first=True)
+        max_nodes = _FALLBACK_NODES if self.effort == "fast" else -1
+        read = self.minimise_left_side(program, inside, point)
+        if self.anchors is None or candidates is None:
+            program.add(row((1, inside), low=self.model.big))
+            for found in self.nested.points_below(program, 1 - MIN_VIOLATION, limits, max_nodes):
+                yield self._cut(found[inside] > 0.5, read(found), -1)
+            return
+        anchor = program.add_columns("k", candidates, cost=-point[self.anchors[candidates]])
+        program.add(row((1, anchor), low=1, high=1))
+        for column, node in zip(anchor, candidates, strict=True):
+            program.add(row((1, inside[node]), (-1, column), low=0))
+        for found in self.nested.points_below(program, -MIN_VIOLATION, limits, max_nodes):
+            yield self._cut(found[inside] > 0.5, read(found), candidates[found[anchor].argmax()])
+
+    def _cut(self, inside: Array, left: Array, anchor: int) -> Row:
+        if self.anchors is None:
+            return row((1, left), low=1)._replace(inside=inside)
+        return row((1, left), (-1, self.anchors[anchor]), low=0)._replace(inside=inside)
+
+
+def _violated(cuts: Iterator[Row], point: Array) -> list[Row]:
+    return [cut for cut in cuts if cut.violation(point) > MIN_VIOLATION / 2]

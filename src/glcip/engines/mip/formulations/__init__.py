@@ -1,0 +1,1 @@
+"""The integer programs as plain arrays, one file each."""

@@ -1,0 +1,1 @@
+"""Cascades on perturbed data, and the search for plans that survive them."""

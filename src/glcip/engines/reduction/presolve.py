@@ -1,0 +1,86 @@
+"""Applying the reductions, and solving the components that are easy."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from glcip.engines.reduction import rules, small
+from glcip.engines.reduction.remainder import discounted, part_of, remainder
+from glcip.engines.reduction.trees import are_trees, solve_trees
+from glcip.kernels.arrays import Array
+from glcip.model.problem import Problem
+
+# A rule is worth rebuilding a large graph for only if it takes this share of the nodes or arcs.
+_WORTHWHILE = 0.03
+_SMALL_GRAPH = 500
+
+
+class Part(NamedTuple):
+    problem: Problem
+    origin: Array
+
+
+class Reduction(NamedTuple):
+    """The least cost is that of `payments` plus each part's, and a plan adds up the same way."""
+
+    payments: Array
+    # What is left, with the first node and the end of each component that is not solved yet.
+    left: Part
+    spans: list[list[int]]
+
+    def parts(self) -> list[Part]:
+        problem, origin = self.left
+        if self.spans == [[0, problem.nodes]]:
+            return [self.left]
+        return [Part(part_of(problem, first, end), origin[first:end]) for first, end in self.spans]
+
+    def unsolved(self) -> Problem:
+        """All the parts as one problem."""
+        problem, nodes = (
+            self.left.problem,
+            np.concatenate([np.arange(*span) for span in self.spans]),
+        )
+        return remainder(problem, *rules.only(problem, nodes)).problem
+
+
+def reduce(problem: Problem, reachable: Array, is_over: Callable[[], bool]) -> Reduction | None:
+    """Reduce a problem whose target is all its reachable nodes; None if time runs out first."""
+    payments = np.zeros(problem.nodes, np.int64)
+
+    def rewritten(left: Part, rewrite: rules.Rewrite | None) -> Part:
+        new = discounted(left.problem) if rewrite is None else remainder(left.problem, *rewrite)
+        payments[left.origin[new.origin]] += new.owed
+        return Part(new.problem, left.origin[new.origin])
+
+    whole = Part(problem, np.arange(problem.nodes))
+    left = rewritten(
+        whole, None if len(reachable) == problem.nodes else rules.only(problem, reachable)
+    )
+    while not is_over():
+        nodes, arcs = left.problem.nodes, left.problem.instance.arcs
+        rewrite, bounds = rules.separate(left.problem)
+        if not len(rewrite.kept):
+            return Reduction(payments, left, [])
+        if len(rewrite.arcs[0]) < arcs or not np.array_equal(rewrite.kept, np.arange(nodes)):
+            left = rewritten(left, rewrite)
+        worthwhile = _WORTHWHILE if nodes > _SMALL_GRAPH else 0
+        if len(rewrite.arcs[0]) < (1 - worthwhile) * arcs:
+            continue
+        if rules.relay_count(left.problem) <= worthwhile * nodes:
+            return _solve_easy_components(left, bounds, payments)
+        left = rewritten(left, rules.bypass_relays(left.problem))
+    return None
+
+
+def _solve_easy_components(left: Part, bounds: Array, payments: Array) -> Reduction:
+    problem, spans = left.problem, np.column_stack((bounds[:-1], bounds[1:]))
+    found = np.zeros(problem.nodes, np.int64)
+    is_small = np.diff(bounds) <= small.MOST_NODES
+    small.solve_small(problem, spans[is_small], found)
+    spans = spans[~is_small]
+    is_solved = are_trees(problem.graph, spans)
+    if is_solved.any():
+        is_solved[is_solved] = solve_trees(problem, spans[is_solved], found)
+    payments[left.origin] += found
+    return Reduction(payments, left, spans[~is_solved].tolist())

@@ -1,0 +1,109 @@
+"""Raising the budget pass by pass, and handing out each pass as subtrees."""
+
+import threading
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import numpy as np
+
+from glcip.engines.run import Run
+from glcip.engines.search.splitting import balanced, root
+from glcip.engines.search.subtree import Subtree
+
+# A pass that took less work than this is followed by one that is not worth splitting.
+_SPLIT_ABOVE_WORK = 1_000_000
+
+
+@dataclass(eq=False)
+class _Pass:
+    budget: int
+    waiting: list[Subtree] = field(default_factory=list)
+    running: int = 0
+    # The subtrees that are finished, with the work of each.
+    measured: list[tuple[int, Subtree]] = field(default_factory=list)
+
+
+class Task(NamedTuple):
+    """A subtree in which to look for plans that cost at most `budget`."""
+
+    subtree: Subtree
+    budget: int
+
+
+class Deepening:
+    """Shared by all who search. A budget becomes a bound once its every task is finished."""
+
+    def __init__(self, run: Run, workers: int = 1) -> None:
+        self._run, self._workers = run, workers
+        self._partition = [(0, root(run.problem))]
+        self._totals = _possible_totals(run)
+        self._stride = max(1, run.problem.cheapest_payment // 2)
+        self._passes: dict[int, _Pass] = {}
+        self._newest = _Pass(run.bound - 1)
+        self.bound = run.bound
+        self._last_work = 0
+        self._lock = threading.Lock()
+
+    def take(self) -> Task | None:
+        """The next task, or None while the last possible pass is being finished by others."""
+        with self._lock:
+            while not self._newest.waiting:
+                if self._run.is_settled() or self._newest.budget >= self._run.ceiling - 1:
+                    return None
+                self._open_pass()
+            self._newest.running += 1
+            return Task(self._newest.waiting.pop(), self._newest.budget)
+
+    def finish(self, task: Task, work: int) -> None:
+        """Report that the task's subtree holds no plan within its budget and under the ceiling."""
+        with self._lock:
+            its_pass = self._passes[task.budget]
+            its_pass.running -= 1
+            its_pass.measured.append((work, task.subtree))
+            if not its_pass.waiting and not its_pass.running:
+                self._close(its_pass)
+
+    def _open_pass(self) -> None:
+        budget = self._next_budget()
+        subtrees = [subtree for _, subtree in self._partition]
+        if self._workers > 1 and self._last_work >= _SPLIT_ABOVE_WORK:
+            subtrees = balanced(self._run.problem, self._partition, self._workers)
+        self._newest = self._passes[budget] = _Pass(budget, subtrees)
+
+    def _close(self, its_pass: _Pass) -> None:
+        work = sum(work for work, _ in its_pass.measured)
+        if work < 2 * self._last_work:
+            self._stride += self._stride // 2 + 1
+        elif 0 < 6 * self._last_work < work:
+            self._stride = max(1, self._stride * 2 // 3)
+        self._partition, self._last_work = its_pass.measured, work
+        del self._passes[its_pass.budget]
+        self.bound = max(self.bound, self._total_above(its_pass.budget))
+        self._run.prove(self.bound)
+
+    def _next_budget(self) -> int:
+        least = self._total_above(self._newest.budget)
+        budget = self._total_above(max(least, self._newest.budget + self._stride)) - 1
+        last = self._run.ceiling - 1
+        return last if budget + self._stride // 2 >= last else budget
+
+    def _total_above(self, budget: int) -> int:
+        """The least cost above the budget that some plan could have."""
+        if higher := self._totals >> (budget + 1):
+            return budget + (higher & -higher).bit_length()
+        step = self._run.problem.cost_step
+        return (budget // step + 1) * step
+
+
+def _possible_totals(run: Run, span: int = 4096) -> int:
+    """A bit for each sum of prices below `span`; none where prices are too many to tell."""
+    prices = run.problem.prices
+    costs = np.unique(prices.cost).tolist()
+    if prices.unit_cost.any() or len(costs) > 64:
+        return 0
+    totals = 1
+    for cost in costs:
+        while cost < span:
+            totals = (totals | totals << cost) & ((1 << span) - 1)
+            cost *= 2
+    return totals

@@ -1,0 +1,37 @@
+"""The unit of search work, which any kernel, thread or machine can take on."""
+
+from typing import NamedTuple, Protocol
+
+from glcip.kernels.arrays import Array
+
+# How a kernel's slice of work ends.
+PAUSED, EXHAUSTED, FOUND = 0, 1, 2
+
+
+class Subtree(NamedTuple):
+    """All ways to go on from a closed set of active nodes."""
+
+    # The active nodes, in order of activation.
+    order: Array
+    spent: int
+    # Node i may only be paid less than `caps[i]`: dearer plans belong to other subtrees.
+    caps: Array
+
+
+class Explorer(Protocol):
+    """A resumable depth-first search for plans within a budget."""
+
+    @property
+    def states(self) -> int: ...
+
+    def load(self, subtree: Subtree) -> None: ...
+
+    def advance(self, budget: int, work: int) -> tuple[int, int]:
+        """Go on for about this much work; return how that ended, and the work done.
+
+        Between calls the budget may fall but not rise. After `FOUND` it must fall below the cost
+        of `order()`.
+        """
+
+    def order(self) -> Array:
+        """The activation order that was just found."""

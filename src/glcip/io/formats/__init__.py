@@ -1,0 +1,1 @@
+"""One file a format, each with its sniffer, reader and writer; `registry` lists them."""

@@ -1,0 +1,168 @@
+"""glcip's own format: JSON that holds any instance exactly. docs/your-data.md describes it."""
+
+import json
+import re
+from collections.abc import Hashable
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from glcip.errors import InputError
+from glcip.io.files import FilePath
+from glcip.io.formats.format import Format, Source, Writer
+from glcip.io.network.draft import Levels, Network, Offer
+from glcip.io.network.reading_options import Reading
+from glcip.io.size_limits import check_counts
+from glcip.io.tables.arrow import starts_of
+from glcip.io.tables.table import Origin
+from glcip.kernels.arrays import Array
+from glcip.model.graph import build_graph, owners
+from glcip.model.instance import MENU_ONLY, Instance, Menus
+from glcip.model.numbers import MAX_VALUE
+
+VERSION = 1
+_KIND = "glcip instance"
+_SCALES = [10**power for power in range(19)]
+
+
+def native_text(instance: Instance) -> str:
+    graph, menus = instance.graph, instance.menus
+    fields = {
+        "kind": _KIND,
+        "format": VERSION,
+        "scale": int(instance.scale),
+        "cost_scale": int(instance.cost_scale),
+        "rounded": bool(instance.rounded),
+        "labels": [_stored(label) for label in instance.labels],
+        "thresholds": instance.threshold,
+        "already_active": np.flatnonzero(instance.already_active),
+        "unit_costs": menus.unit_cost,
+        "menu_sizes": np.diff(menus.start),
+        "menu_amounts": menus.amount,
+        "menu_costs": menus.cost,
+        "tails": owners(graph.out_start),
+        "heads": graph.out_node,
+        "weights": graph.out_weight,
+    }
+    lines = (
+        f'"{name}": {json.dumps(value, separators=(",", ":"), default=np.ndarray.tolist)}'
+        for name, value in fields.items()
+    )
+    return "{\n" + ",\n".join(lines) + "\n}\n"
+
+
+def read_native(data: bytes, path: FilePath) -> Instance:
+    try:
+        fields = json.loads(data)
+    except (ValueError, RecursionError) as error:
+        cause = f"it is not valid JSON: {getattr(error, 'msg', 'it is past the limits')}"
+        raise InputError(cause, path, getattr(error, "lineno", None)) from None
+    if fields.get("kind") != _KIND:
+        what = "a result" if "plan" in fields else "JSON"
+        raise InputError(f"it is {what}, not a network that `glcip convert` wrote", path)
+    if fields.get("format") != VERSION:
+        cause = f"it has format {fields.get('format')!r}, and this glcip reads format {VERSION}"
+        raise InputError(cause, path)
+    try:
+        return _instance(fields)
+    except KeyError as error:
+        raise InputError(f"it lacks the field {error}", path) from None
+    except (ValueError, TypeError, RecursionError) as error:
+        raise InputError(f"it is damaged: {error}", path) from None
+
+
+def network_of_instance(instance: Instance, path: FilePath) -> Network:
+    """The instance in floats again, so that options can change it."""
+    graph, menus, scale = instance.graph, instance.menus, float(instance.scale)
+    labels, tails = list(instance.index), owners(graph.out_start)
+    origin = Origin(path, lambda row: f"arc {row + 1}")
+    network = Network(labels, tails, graph.out_node, graph.out_weight / scale, origin)
+    network.originals = dict(zip(labels, instance.labels, strict=True))
+    network.rounded = instance.rounded
+    network.levels = Levels(
+        owners(menus.start), menus.amount / scale, menus.cost / float(instance.cost_scale)
+    )
+    traits, by_unit = network.traits, menus.unit_cost != MENU_ONLY
+    traits["threshold"], traits["active"] = instance.threshold / scale, instance.already_active
+    traits["offer"] = np.where(by_unit, Offer.ANY, Offer.LISTED)
+    traits["factor"][by_unit] = menus.unit_cost[by_unit] * scale / float(instance.cost_scale)
+    traits["payable"] = by_unit | (np.diff(menus.start) > 0) | (instance.threshold == 0)
+    return network
+
+
+def _instance(fields: dict[str, Any]) -> Instance:
+    if not isinstance(fields["labels"], list) or not isinstance(fields["rounded"], bool):
+        raise ValueError("'labels' is a list, and 'rounded' is true or false")
+    labels = tuple(map(_restored, fields["labels"]))
+    nodes = len(labels)
+    if len(set(map(str, labels))) < nodes:
+        raise ValueError("two nodes have the same label")
+    if not all(
+        type(fields[key]) is int and fields[key] in _SCALES for key in ("scale", "cost_scale")
+    ):
+        raise ValueError("the scales are powers of ten, from 1 to 10^18")
+    tails, heads, active = (
+        _array(fields, k, nodes - 1) for k in ("tails", "heads", "already_active")
+    )
+    weights, amounts = _array(fields, "weights"), _array(fields, "menu_amounts")
+    if not len(tails) == len(heads) == len(weights):
+        raise ValueError("'tails', 'heads' and 'weights' differ in length")
+    check_counts(nodes, len(tails), None)
+    sizes = _array(fields, "menu_sizes", len(amounts))
+    unit_costs = _array(fields, "unit_costs", 10**18, MENU_ONLY)
+    return Instance(
+        labels,
+        build_graph(nodes, tails, heads, weights),
+        _array(fields, "thresholds"),
+        Menus(starts_of(sizes), amounts, _array(fields, "menu_costs"), unit_costs),
+        np.isin(np.arange(nodes), active),
+        fields["scale"],
+        fields["cost_scale"],
+        fields["rounded"],
+    )
+
+
+def _array(fields: dict[str, Any], name: str, most: int = MAX_VALUE, least: int = 0) -> Array:
+    values = fields.pop(name)
+    whole = isinstance(values, list) and set(map(type, values)) <= {int}
+    if not whole or (values and not least <= min(values) <= max(values) <= most):
+        raise ValueError(f"{name!r} is a list of whole numbers from {least} to {most:,}")
+    return np.array(values, np.int64)
+
+
+def _stored(label: Hashable) -> Any:
+    """Text, numbers and tuples of them keep their type; any other label becomes its text."""
+    return label if _is_plain(label) else str(label)
+
+
+def _is_plain(label: Hashable) -> bool:
+    if type(label) is tuple:
+        return all(map(_is_plain, label))
+    return type(label) in (str, int, bool) or (type(label) is float and bool(np.isfinite(label)))
+
+
+def _restored(label: Any) -> Hashable:
+    if isinstance(label, list):
+        return tuple(map(_restored, label))
+    if not _is_plain(label):
+        raise ValueError("a label is text, a number or a list of them")
+    return label
+
+
+def _read(source: Source, reading: Reading) -> Network | Instance:
+    instance = read_native(source.text, source.path)
+    if reading.nodes is not None or reading.recorded():
+        return network_of_instance(instance, source.path)
+    return replace(
+        instance, notes=("Read as directed, with the file's thresholds and incentives.",)
+    )
+
+
+_WRITER = Writer(lambda instance, _: [native_text(instance).encode()])
+NATIVE = Format(
+    "json",
+    lambda source: bool(re.match(rb'\s*\{\s*["}]', source.text[:1000])),
+    _read,
+    {".json": _WRITER, ".glcip": _WRITER},
+)

@@ -1,0 +1,1 @@
+"""From columns to nodes, arcs, thresholds and menus, and on to an instance with its notes."""

@@ -1,0 +1,87 @@
+"""A network as a file gives it, before its numbers are scaled and its arcs are resolved."""
+
+from collections.abc import Hashable
+from dataclasses import dataclass, field
+from enum import IntEnum
+from typing import NamedTuple
+
+import numpy as np
+
+from glcip.io.tables.table import Origin
+from glcip.kernels.arrays import Array
+
+
+class Offer(IntEnum):
+    """The kind of incentives that a node is offered."""
+
+    UNSTATED = 0
+    LISTED = 1
+    ANY = 2
+    SEED = 3
+    QUARTERS = 4
+
+
+class Levels(NamedTuple):
+    """Listed incentives, rising within each node."""
+
+    node: Array
+    amount: Array
+    cost: Array
+
+    def only(self, kept: Array) -> "Levels":
+        return Levels(*(part[kept] for part in self))
+
+    def joined(self, other: "Levels") -> "Levels":
+        return Levels(*(np.concatenate(parts) for parts in zip(self, other, strict=True)))
+
+
+NO_LEVELS = Levels(np.zeros(0, np.int64), np.zeros(0), np.zeros(0))
+# Each node's traits, and their values where nothing is stated. A share is a threshold in percent
+# of the incoming weight, and the factor multiplies the costs of the node's incentives.
+TRAITS = np.array(
+    (np.nan, False, 1.0, Offer.UNSTATED, False, True),
+    [
+        ("threshold", float),
+        ("is_share", bool),
+        ("factor", float),
+        ("offer", np.int8),
+        ("active", bool),
+        ("payable", bool),
+    ],
+)
+
+
+@dataclass
+class Network:
+    labels: list[str]
+    tails: Array
+    heads: Array
+    weights: Array
+    # Where each arc stands in the file.
+    origin: Origin
+    undirected: bool = False
+    # The Python objects behind the labels that are not text.
+    originals: dict[str, Hashable] = field(default_factory=dict)
+    levels: Levels = NO_LEVELS
+    weights_in_percent: bool = False
+    # The conventions of particular formats.
+    rounded: bool = False
+    benchmark_largest: int | None = None
+    cost_is_amount: bool = False
+    quarter_costs: list[float] | None = None
+    traits: Array = field(init=False)
+
+    def __post_init__(self) -> None:
+        self.traits = np.full(len(self.labels), TRAITS)
+
+    def add_nodes(self, labels: list[str]) -> None:
+        self.labels = self.labels + labels
+        self.traits = np.append(self.traits, np.full(len(labels), TRAITS))
+
+    def index(self) -> dict[str, int]:
+        return dict(zip(self.labels, range(len(self.labels)), strict=True))
+
+    def set_offers(self, nodes: Array, offers: Array | Offer, levels: Levels = NO_LEVELS) -> None:
+        """Replace these nodes' incentives."""
+        self.traits["offer"][nodes] = offers
+        self.levels = self.levels.only(~np.isin(self.levels.node, nodes)).joined(levels)

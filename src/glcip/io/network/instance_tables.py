@@ -1,0 +1,85 @@
+"""An instance as a table of arcs and a table of nodes, for the formats that write those."""
+
+import re
+from typing import Any
+
+import numpy as np
+
+from glcip.errors import InputError
+from glcip.io.files import FilePath
+from glcip.io.network.decimals import decimals_of
+from glcip.io.network.reading_options import Reading
+from glcip.io.tables.decoding import tidy
+from glcip.kernels.arrays import Array
+from glcip.model.graph import owners
+from glcip.model.instance import MENU_ONLY, Instance
+from glcip.model.numbers import Number, unscaled
+from glcip.wording import shown
+
+Columns = dict[str, list[Any]]
+
+
+def tables_of(instance: Instance, path: FilePath) -> tuple[Columns, Columns]:
+    _check_labels(instance, path)
+    return _edge_columns(instance), _node_columns(instance)
+
+
+def losses_in_tables(instance: Instance) -> list[str]:
+    losses = []
+    if instance.rounded:
+        losses.append(
+            "The benchmark's rounded activation is not kept; it matters if gamma is not 1."
+        )
+    parts = (instance.graph.out_weight, instance.threshold, instance.menus.amount)
+    values = [part / float(instance.scale) for part in parts]
+    values.append(instance.menus.cost / float(instance.cost_scale))
+    if any(decimals_of(part) is None for part in values):
+        losses.append("Numbers of more than 12 digits will be rounded when this file is read.")
+    return losses
+
+
+def _check_labels(instance: Instance, path: FilePath) -> None:
+    reading = Reading()
+    for label in instance.index:
+        unsafe = re.search("[\x00-\x1f\ud800-\udfff\ufeff\ufffe\uffff]", label)
+        if unsafe or not label or tidy(label, reading).strip() != label:
+            raise InputError(
+                f"this format would change the label {shown(label)}; write .json", path
+            )
+
+
+def _numbers(values: Array, scale: int) -> list[Number]:
+    return list(values.tolist() if scale == 1 else (values / float(scale)).tolist())
+
+
+def _edge_columns(instance: Instance) -> Columns:
+    graph, labels = instance.graph, np.array(list(instance.index), object)
+    return {
+        "source": labels[owners(graph.out_start)].tolist(),
+        "target": labels[graph.out_node].tolist(),
+        "weight": _numbers(graph.out_weight, instance.scale),
+    }
+
+
+def _node_columns(instance: Instance) -> Columns:
+    menus = instance.menus
+    spans = list(map(slice, menus.start[:-1].tolist(), menus.start[1:].tolist()))
+    amounts, costs = (
+        ["|".join(cells[span]) for span in spans]
+        for cells in (
+            [str(unscaled(value, scale)) for value in values.tolist()]
+            for values, scale in ((menus.amount, instance.scale), (menus.cost, instance.cost_scale))
+        )
+    )
+    for node in np.flatnonzero(menus.unit_cost != MENU_ONLY):
+        unit_cost = unscaled(int(menus.unit_cost[node]) * instance.scale, instance.cost_scale)
+        amounts[node], costs[node] = "any", str(unit_cost)
+    columns: Columns = {
+        "id": list(instance.index),
+        "threshold": _numbers(instance.threshold, instance.scale),
+        "incentives": [cell or "none" for cell in amounts],
+        "costs": costs,
+    }
+    if instance.already_active.any():
+        columns["active"] = ["yes" if active else "no" for active in instance.already_active]
+    return columns

@@ -1,0 +1,70 @@
+"""Networks from NetworkX graphs."""
+
+from collections.abc import Hashable, Iterable, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from glcip.errors import InputError
+from glcip.io.files import FilePath
+from glcip.io.network.draft import Network
+from glcip.io.network.edge_table import set_weights
+from glcip.io.network.node_table import read_traits
+from glcip.io.network.reading_options import Reading
+from glcip.io.network.roles import EDGE_ROLES, NODE_ROLES
+from glcip.io.tables.arrow import texts
+from glcip.io.tables.frames import cell_text
+from glcip.io.tables.table import Origin, Table
+from glcip.wording import shown
+
+
+def network_of_graph(graph: Any, path: FilePath | None, reading: Reading) -> Network:
+    if not hasattr(graph, "is_directed"):
+        raise InputError(f"expected a NetworkX graph, not {type(graph).__name__}")
+    labels, originals = label_texts(graph, path)
+    index = {node: number for number, node in enumerate(graph)}
+    edges = list(graph.edges(data=True))
+    tails = np.array([index[edge[0]] for edge in edges], np.int32)
+    heads = np.array([index[edge[1]] for edge in edges], np.int32)
+    origin = Origin(
+        path, lambda row: f"the edge {shown(labels[tails[row]])} -> {shown(labels[heads[row]])}"
+    )
+    network = Network(labels, tails, heads, np.ones(len(edges)), origin, not graph.is_directed())
+    network.originals = originals
+    table = _attributes([edge[2] for edge in edges], graph.graph.get("edge_default"), origin)
+    weight = table.find("weight", EDGE_ROLES, reading)
+    table.describe({} if weight is None else {"weight": weight}, "Edge attributes", reading)
+    set_weights(network, table, weight, reading)
+    by_node = Origin(path, lambda row: f"the node {shown(labels[row])}")
+    table = _attributes(list(graph.nodes.values()), graph.graph.get("node_default"), by_node)
+    if reading.nodes is not None:  # the named columns are then the node table's
+        named = {role: name for role, name in reading.columns.items() if role in NODE_ROLES}
+        if any(name not in table.header for name in named.values()):
+            return network
+    used = read_traits(network, table, np.arange(len(labels)), reading)
+    table.describe(used, "Node attributes", reading)
+    return network
+
+
+def label_texts(
+    nodes: Iterable[Hashable], path: FilePath | None
+) -> tuple[list[str], dict[str, Hashable]]:
+    """Results name nodes by their labels as text, so these must differ too."""
+    originals: dict[str, Hashable] = {}
+    for node in nodes:
+        if str(node) in originals:
+            pair = f"{originals[str(node)]!r} and {node!r}"
+            raise InputError(f"the labels {pair} are the same as text; rename one", path)
+        originals[str(node)] = node
+    return list(originals), originals
+
+
+def _attributes(rows: Sequence[Mapping[Any, Any]], defaults: Any, origin: Origin) -> Table:
+    defaults = defaults if isinstance(defaults, Mapping) else {}
+    keys = list(dict.fromkeys(key for row in (defaults, *rows) for key in row))
+
+    def column(at: int) -> Any:
+        key, default = keys[at], defaults.get(keys[at])
+        return texts([cell_text(row.get(key, default)).strip() for row in rows])
+
+    return Table([str(key) for key in keys], column, origin)

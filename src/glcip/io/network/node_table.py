@@ -1,0 +1,112 @@
+"""Thresholds, costs and the rest, from a table of nodes."""
+
+import difflib
+
+import numpy as np
+
+from glcip.errors import InputError
+from glcip.io.network.decimals import hundredths
+from glcip.io.network.draft import Network
+from glcip.io.network.menu_cells import read_offers
+from glcip.io.network.reading_options import Reading
+from glcip.io.network.roles import NODE_ROLES
+from glcip.io.tables.parsing import numbers, truths
+from glcip.io.tables.table import Table, refuse_repeats
+from glcip.kernels.arrays import Array
+from glcip.wording import counted, shown
+
+_TOTALS = ("total", "totals", "total:", "sum", "grand total")
+
+
+def join_nodes(network: Network, table: Table, reading: Reading) -> None:
+    """Add a table that lists every node of the network, and perhaps more."""
+    if not table.has_header:
+        _name_by_position(table, reading)
+    column, labels, rows = _best_labels(network, table, reading)
+    refuse_repeats(rows, table.origin, lambda row: f"the node {shown(labels[rows[row]])}")
+    index = network.index()
+    nodes = np.array([index.get(label, -1) for label in labels], np.int64)
+    absent = np.ones(len(index), bool)
+    absent[nodes[nodes >= 0]] = False
+    if absent.any():
+        raise _absence(network, absent, labels, table)
+    if len(extra := np.flatnonzero(nodes < 0)):
+        if nodes[-1] < 0 and labels[-1].casefold() in _TOTALS:
+            cause = f"{shown(labels[-1])} looks like a totals row; remove it, or move a node up"
+            raise table.origin.error(len(labels) - 1, cause)
+        nodes[extra] = len(index) + np.arange(len(extra))
+        network.add_nodes([labels[row] for row in extra])
+        network.originals = (table.originals or {}) | network.originals
+        first = shown(labels[extra[0]])
+        reading.note(f"Kept {counted(len(extra), 'node')} with no arc, such as {first}.")
+    used = {"id": column} | read_traits(network, table, nodes, reading)
+    table.describe(used, "Node columns", reading)
+
+
+def read_traits(network: Network, table: Table, nodes: Array, reading: Reading) -> dict[str, int]:
+    """Give each row's node what the row states, and return the columns that were used."""
+    found = {role: table.find(role, NODE_ROLES, reading) for role in NODE_ROLES if role != "id"}
+    used = {role: at for role, at in found.items() if at is not None}
+    traits = network.traits
+    if "active" in used:
+        traits["active"][nodes] = truths(table, used["active"], blank=False)
+    if "payable" in used:
+        traits["payable"][nodes] = truths(table, used["payable"], blank=True)
+    if "unpayable" in used:
+        traits["payable"][nodes] &= ~truths(table, used["unpayable"], blank=False)
+    if "threshold" in used:
+        values, percent = numbers(table, used["threshold"], "threshold", reading)
+        values[np.isnan(values) & traits["active"][nodes] & (reading.threshold is None)] = 0
+        if reading.threshold is None:
+            table.origin.refuse(
+                np.isnan(values),
+                lambda _: "the threshold is missing; fill it in, or give one with --threshold",
+            )
+        if percent.any() and network.weights_in_percent:
+            values, percent = hundredths(values, percent), np.zeros_like(percent)
+            reading.note("Thresholds in percent were read as hundredths, like the weights.")
+        elif percent.any():
+            reading.note("Thresholds in percent were read as shares of the incoming weight.")
+        traits["threshold"][nodes], traits["is_share"][nodes] = values, percent
+    read_offers(network, table, nodes, used, reading)
+    return used
+
+
+def _name_by_position(table: Table, reading: Reading) -> None:
+    if reading.columns.keys() & NODE_ROLES.keys() - {"id"}:
+        table.header[0] = "id"
+    elif len(table.header) > 3:
+        raise table.origin.error(0, "a node table of more than three columns needs a header")
+    else:
+        table.header = ["id", "threshold", "cost"][: len(table.header)]
+    table.has_header = True
+    reading.note("The node table has no header, so its columns were taken by position.")
+
+
+def _best_labels(network: Network, table: Table, reading: Reading) -> tuple[int, list[str], Array]:
+    """Of columns such as id and name, the first that names the arcs' ends, or else most of them."""
+    columns = [at for group in table.choices("id", NODE_ROLES, reading) for at in group]
+    if not columns and table.header[:1] == [""]:  # the index of a saved data frame
+        columns = [0]
+    if not columns:
+        raise table.error(f"no column names the nodes: {table.listing()}; use --column id=NAME")
+    if len(columns) > 1:
+        wanted = set(network.labels)
+        columns.sort(key=lambda at: len(wanted.difference(table.text(at).to_pylist())))
+    labels, (rows,) = table.labels((columns[0], "node's name"))
+    return columns[0], labels, rows
+
+
+def _absence(network: Network, absent: Array, listed: list[str], table: Table) -> InputError:
+    arcs = np.flatnonzero(absent[network.tails] | absent[network.heads])
+    ends = [network.tails[arcs[0]], network.heads[arcs[0]]] if len(arcs) else [absent.argmax()]
+    label = network.labels[next(end for end in ends if absent[end])]
+    name = "" if table.origin.path in (None, network.origin.path) else f" {table.origin.path}"
+    cause = f"the node {shown(label)} is not in the node table{name}"
+    if absent.sum() > 1:
+        cause += f" (nor are {absent.sum() - 1:,} more)"
+    if close := difflib.get_close_matches(label[:100], listed[:5000], 1, 0.65):
+        cause += f"; it has {shown(close[0])}"
+    if len(arcs):
+        return network.origin.error(arcs[0], cause)
+    return InputError(cause, network.origin.path)

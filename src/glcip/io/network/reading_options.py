@@ -1,0 +1,68 @@
+"""How to read a network."""
+
+import os
+from collections.abc import Hashable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, fields
+from typing import Any
+
+from glcip.errors import InputError
+from glcip.io.network.roles import EDGE_ROLES, NODE_ROLES
+from glcip.io.tables.context import Context
+from glcip.model.numbers import Number
+
+REPEATS = ("sum", "max", "min", "first", "error")
+
+
+@dataclass(kw_only=True)
+class Reading(Context):
+    """One network's reading: the keywords of `glcip.read`, and the notes made so far."""
+
+    nodes: Any = None
+    undirected: bool = False
+    threshold: Number | str | None = None
+    incentives: str | Sequence[Number] | None = None
+    costs: Number | str | Sequence[Number] | None = None
+    active: Iterable[Hashable] = ()
+    unpayable: Iterable[Hashable] = ()
+    repeats: str = "sum"
+
+    def __post_init__(self) -> None:
+        self.undirected = bool(self.undirected)
+        self.threshold = _typed(self.threshold)
+        self.incentives, self.costs = _typed(self.incentives), _typed(self.costs)
+        self.active, self.unpayable = _labels(self.active), _labels(self.unpayable)
+        self.columns = {role: str(name or "") for role, name in self._named_columns()}
+        if self.repeats not in REPEATS:
+            raise InputError(f"--repeats is one of {', '.join(REPEATS)}, not {self.repeats!r}")
+        super().__post_init__()
+
+    def recorded(self) -> dict[str, Any]:
+        """The keywords that differ from their defaults, ready for JSON."""
+        plain = Reading()
+        given = {part.name: getattr(self, part.name) for part in fields(self) if part.init}
+        nodes = given.pop("nodes")
+        changed = {name: value for name, value in given.items() if value != getattr(plain, name)}
+        if isinstance(nodes, str | os.PathLike):
+            changed["nodes"] = os.path.abspath(nodes)
+        return changed
+
+    def _named_columns(self) -> Iterable[tuple[str, object]]:
+        for role, name in dict(self.columns or {}).items():
+            if role not in EDGE_ROLES and role not in NODE_ROLES:
+                roles = ", ".join([*EDGE_ROLES, *NODE_ROLES])
+                raise InputError(f"--column takes ROLE=NAME with one of {roles}, not {role!r}")
+            yield role, name if name is None else str(name)
+
+
+def _typed(value: object) -> str | None:
+    """An option as it would be typed, so that Python and the command share one parser."""
+    if value is None or isinstance(value, str):
+        return value
+    if isinstance(value, Mapping):
+        raise InputError("values by node belong in the node table: pass them as nodes=")
+    return ",".join(map(str, value)) if isinstance(value, Iterable) else str(value)
+
+
+def _labels(labels: Iterable[Hashable]) -> list[str]:
+    single = isinstance(labels, str) or not isinstance(labels, Iterable)
+    return [str(labels)] if single else [str(label) for label in labels]

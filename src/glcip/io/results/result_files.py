@@ -1,0 +1,162 @@
+"""Results on disk: all of one as JSON, or its plan as CSV."""
+
+import csv
+import io
+import json
+import math
+from collections.abc import Mapping
+from dataclasses import fields
+from pathlib import Path
+from typing import Any, get_args
+
+from glcip.errors import InputError
+from glcip.io.files import FilePath, write_text
+from glcip.io.tables.spreadsheet_text import escape_cell, unescape_cell
+from glcip.model.numbers import Number
+from glcip.model.result import Result
+from glcip.model.result_fields import Moment, Payment, Status
+
+FORMAT = 1
+
+_NUMBER, _MAYBE_NUMBER = (int, float), (int, float, type(None))
+_REQUIRED: dict[str, tuple[type, ...]] = {
+    "status": (str,),
+    "cost": _MAYBE_NUMBER,
+    "lower_bound": _MAYBE_NUMBER,
+    "gap": _MAYBE_NUMBER,
+    "seconds": _NUMBER,
+    "method": (str,),
+    "nodes": (int,),
+    "arcs": (int,),
+    "target": (int,),
+    "active": (int,),
+    "plan": (list,),
+}
+_OPTIONAL: dict[str, tuple[type, ...]] = {
+    "reach_bound": (int, type(None)),
+    "interrupted": (bool,),
+    "out_of_memory": (bool,),
+    "fingerprint": (str,),
+    "settings": (dict,),
+    "history": (list,),
+    "details": (dict,),
+}
+_SETTINGS = {"alpha": _MAYBE_NUMBER, "gamma": _NUMBER, "budget": _MAYBE_NUMBER, "read": (dict,)}
+_PAYMENT = {"node": (str, int), "incentive": _NUMBER, "cost": _NUMBER}
+
+
+def result_to_dict(result: Result) -> dict[str, Any]:
+    record = {"format": FORMAT} | {part.name: getattr(result, part.name) for part in fields(result)}
+    record["plan"] = [{"node": str(n), "incentive": p, "cost": c} for n, p, c in result.plan]
+    return record
+
+
+def result_from_dict(record: Any, path: FilePath | None = None, line: int | None = None) -> Result:
+    """The result in a parsed JSON object; keys that are not a result's are ignored."""
+    try:
+        version = typed_fields(record, {"format": (int,)})["format"]
+        if version != FORMAT:
+            raise ValueError(f"it has format {version}, and this version of glcip reads {FORMAT}")
+        parts = typed_fields(record, _REQUIRED) | typed_fields(record, _OPTIONAL, required=False)
+        if parts["status"] not in get_args(Status):
+            raise ValueError(f"there is no status {parts['status']!r}")
+        if typed_fields(parts.get("settings", {}), _SETTINGS, required=False).get("gamma", 1) <= 0:
+            raise ValueError("its gamma is not positive")
+        parts["plan"] = tuple(
+            Payment(**typed_fields(payment, _PAYMENT)) for payment in parts["plan"]
+        )
+        parts["history"] = tuple(Moment(*moment) for moment in parts.get("history", ()))
+    except (ValueError, TypeError) as error:
+        raise InputError(f"not a usable glcip result: {error}", path, line) from None
+    return Result(**parts)
+
+
+def write_result(result: Result, path: FilePath) -> None:
+    """Save a result atomically: as JSON, or only its plan if the name ends in `.csv`.
+
+    >>> import glcip, pathlib, tempfile
+    >>> result = glcip.solve(glcip.generate("small-world", nodes=30, degree=4), alpha=0.5)
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     glcip.write_result(result, pathlib.Path(folder, "result.json"))
+    ...     glcip.read_result(pathlib.Path(folder, "result.json")) == result
+    True
+    """
+    if not is_plan_table(path):
+        write_text(path, json.dumps(result_to_dict(result)) + "\n")
+        return
+    table = io.StringIO()
+    writer = csv.writer(table)
+    writer.writerow(Payment._fields)
+    writer.writerows((escape_cell(str(node)), *numbers) for node, *numbers in result.plan)
+    write_text(path, table.getvalue())
+
+
+def read_result(path: FilePath) -> Result:
+    """Read a result that was saved as JSON. Its nodes are labels as text.
+
+    >>> import glcip, pathlib, tempfile
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     path = pathlib.Path(folder, "result.json")
+    ...     glcip.write_result(glcip.solve(glcip.generate(nodes=10, degree=2)), path)
+    ...     glcip.read_result(path).status
+    'optimal'
+    """
+    if is_plan_table(path):
+        raise InputError("a CSV file holds only a plan; save the result as .json", path)
+    try:
+        return result_from_dict(json.loads(_text_of(path)), path)
+    except json.JSONDecodeError as error:
+        raise InputError(f"not valid JSON: {error.msg}", path, error.lineno) from None
+    except RecursionError:
+        raise InputError("not a glcip result: it is nested too deeply", path) from None
+
+
+def read_plan(path: FilePath) -> tuple[Payment, ...]:
+    """The payments in a plan's CSV file."""
+    rows = csv.reader(io.StringIO(_text_of(path), newline=""))
+    try:
+        if [name.strip().lower() for name in next(rows, [])] != list(Payment._fields):
+            raise ValueError(f"a plan starts with the header {','.join(Payment._fields)}")
+        return tuple(_payment(row) for row in rows if any(row))
+    except (ValueError, csv.Error) as error:
+        raise InputError(str(error), path, max(rows.line_num, 1)) from None
+
+
+def is_plan_table(path: FilePath) -> bool:
+    return Path(path).suffix.lower() == ".csv"
+
+
+def _payment(row: list[str]) -> Payment:
+    if len(row) != 3:
+        raise ValueError(f"expected a node, an incentive and a cost, found {len(row)} fields")
+    return Payment(unescape_cell(row[0]), _number(row[1]), _number(row[2]))
+
+
+def _number(text: str) -> Number:
+    if not math.isfinite(float(text)):
+        raise ValueError(f"{text!r} is not a finite number")
+    return int(text) if text.isdecimal() else float(text)
+
+
+def _text_of(path: FilePath) -> str:
+    try:
+        data = Path(path).read_bytes()
+        return data.decode(json.detect_encoding(data))
+    except OSError as error:
+        raise InputError(f"cannot read it: {error.strerror}", path) from None
+    except UnicodeDecodeError:
+        raise InputError("it is not UTF-8 or UTF-16 text", path) from None
+
+
+def typed_fields(record: Any, types: Mapping[str, tuple[type, ...]], required: bool = True) -> dict:
+    if not isinstance(record, dict):
+        raise ValueError(f"expected an object with {', '.join(types)}")
+    for key, allowed in types.items():
+        if key not in record:
+            if required:
+                raise ValueError(f"{key!r} is missing")
+        elif type(value := record[key]) not in allowed or (
+            isinstance(value, float) and not math.isfinite(value)
+        ):
+            raise ValueError(f"{key!r} cannot be {value!r:.40}")
+    return {key: record[key] for key in types if key in record}

@@ -1,0 +1,109 @@
+"""The table in a text file: its delimiter and its comments."""
+
+import itertools
+import re
+
+from glcip.io.files import FilePath
+from glcip.io.tables.column_names import Roles, roles_in
+from glcip.io.tables.context import Context
+from glcip.io.tables.headers import find_table, header_row, usual_width
+from glcip.io.tables.leading_counts import only_counts
+from glcip.io.tables.parsing import is_number
+from glcip.io.tables.rows import COMMENT, SPACED_COMMENT, SPACES, Rows, split_line, split_rows
+from glcip.io.tables.table import Table
+from glcip.wording import counted
+
+_DELIMITERS = ("\t", ";", ",", "|")
+
+
+def first_lines(data: bytes) -> list[str]:
+    """The first lines that are not blank."""
+    lines = data[: 2**18].decode(errors="ignore").split("\n")
+    return [line for line in lines[: max(1, len(lines) - 1)] if line.strip()]
+
+
+def text_table(
+    data: bytes, path: FilePath, roles: Roles, context: Context, hashtags: bool = False
+) -> Table:
+    """The table in delimited text. With `hashtags`, labels may start with #."""
+    lines = first_lines(data)
+    if stated := re.fullmatch(r'"?sep=([\t;,| ])"?', lines[0] if lines else ""):
+        data = data.replace(lines[0].encode(), b"", 1)
+    sample = [line for line in lines if not re.match(COMMENT, line)][:200]
+    sample = sample or [line for line in lines if not re.match(SPACED_COMMENT, line)][:200]
+    if sample and re.search(r"\s\{('.*)?\}$", sample[0]):  # as NetworkX writes edge lists
+        data = re.sub(rb"\{(?:.*'weight': ([^,}\n]+))?.*\}", rb"\1", data)
+        return text_table(data.replace(b"{", b"("), path, roles, context)
+    delimiter = stated[1] if stated else _delimiter(data, sample, roles, context)
+    hashtags = hashtags or (bool(roles.pair) and _has_hashtags(data, delimiter))
+    rows, comments = split_rows(data, delimiter, path, SPACED_COMMENT if hashtags else COMMENT)
+    if len(comments):
+        skipped = counted(len(comments), "comment line")
+        doubt = comments[-1] > rows.line[:1].sum() and re.search(rb"\n[#%][^\s#%]", data)
+        hint = "; put quotes round a label that starts with # or %" if doubt else ""
+        context.note(f"Skipped {skipped} of {path}, from line {comments[0]}{hint}.")
+    above = _commented_header(lines, delimiter, rows, roles, context)
+    return find_table(rows, path, roles, context, delimiter, above)
+
+
+def _delimiter(data: bytes, sample: list[str], roles: Roles, context: Context) -> str:
+    present = [mark for mark in _DELIMITERS if any(mark in line for line in sample)]
+    split = {mark: [split_line(line, mark) for line in sample] for mark in (*present, SPACES)}
+    for mark in present:
+        at = header_row(split[mark], roles, context)
+        if at is not None and len(split[mark][at]) > 1:
+            return mark
+    words = split[SPACES]
+    at = header_row(words, roles, context, SPACES)
+    if at is not None and len(words[at]) > 1 and not any(mark in sample[at] for mark in present):
+        below = {len(row) for row in words[at + 1 :]}
+        if len(words[at]) in below:
+            return SPACES
+    for mark in present:
+        cut = [row for row in split[mark] if len(row) > 1]
+        if 2 * len(cut) < sum(not only_counts(row[:2]) or len(row) > 1 for row in words):
+            continue
+        if mark == "\t" and _only_aligns(data, words):
+            return SPACES
+        # "a b 0,5" is a list with decimal commas.
+        if mark == "," and all(_ends_in_decimal(row, roles) for row in words[len(words) > 1 :]):
+            return SPACES
+        return mark
+    return "," if at is not None and len(words[at]) == 1 else SPACES
+
+
+def _only_aligns(data: bytes, words: list[list[str]]) -> bool:
+    """Whether tabs do no more than spaces would: no cell between tabs is several words."""
+    if all(is_number(word) for row in words for word in row):
+        return True
+    for space in itertools.islice(re.finditer(rb" (?<=\S ) *\S", data), 10_000):
+        start, end = data.rfind(b"\n", 0, space.start()) + 1, data.find(b"\n", space.start())
+        line = data[start : min(end, start + 1000)].decode(errors="ignore")
+        if "\t" in line and not re.match(COMMENT, line):
+            return False
+    return True
+
+
+def _ends_in_decimal(words: list[str], roles: Roles) -> bool:
+    enough = len(words) >= (3 if roles.pair else 2)
+    return enough and is_number(words[-1]) and not any("," in word for word in words[:-1])
+
+
+def _has_hashtags(data: bytes, delimiter: str) -> bool:
+    """Whether some line's second cell is a label such as #python."""
+    gap = rb" \t" if delimiter == SPACES else re.escape(delimiter.encode())
+    last = data.find(b"\n", data.rfind(b"#") + 1)
+    pattern = rb'(?m)^[^%b\n]+[%b][ \t]*"?#[^\s#]' % (gap, gap)
+    return re.compile(pattern).search(data, 0, last) is not None
+
+
+def _commented_header(
+    lines: list[str], delimiter: str, rows: Rows, roles: Roles, context: Context
+) -> list[str] | None:
+    """The comment just above the rows, if it names their columns, as NumPy and SNAP write it."""
+    count = next((at for at, line in enumerate(lines) if not re.match(COMMENT, line)), 0)
+    cells = split_line(lines[count - 1].lstrip("#%/ \t"), delimiter) if count else []
+    named = len(roles_in(cells, roles, context.columns)) > 1
+    if named and len(cells) == usual_width(rows) and header_row([cells], roles, context) == 0:
+        return cells
+    return None

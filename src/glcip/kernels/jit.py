@@ -1,0 +1,76 @@
+"""How kernels are compiled: when first called, off the clock, cached, and without the GIL."""
+
+import functools
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from typing import Any, TypeVar, cast
+
+import numba
+from numba.core import event
+
+from glcip.kernels.cache import KernelCache, source_stamp
+from glcip.kernels.clock import CLOCK
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+_COMMON: dict[str, Any] = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+
+
+def kernel(function: Function) -> Function:
+    """Compile a function that is called from Python and may allocate arrays."""
+    return _compile(function, _nrt=True)
+
+
+def hot_kernel(function: Function) -> Function:
+    """Compile a function that is called from Python and neither allocates nor returns arrays.
+
+    Without Numba's reference counting, passing tuples of arrays around costs nothing.
+    """
+    return _compile(function, _nrt=False)
+
+
+def approximate_kernel(function: Function) -> Function:
+    """A `hot_kernel` whose sums of floats may be reordered, so that they are vectorised."""
+    return _compile(function, _nrt=False, fastmath={"reassoc", "nsz", "contract"})
+
+
+def subroutine(function: Function) -> Function:
+    """Compile a non-allocating function for other kernels to inline; Python cannot call it."""
+    options: dict[str, Any] = {"no_cpython_wrapper": True, "forceinline": True, "_nrt": False}
+    return cast(Function, numba.njit(**_COMMON, **options)(function))
+
+
+def _compile(function: Function, **options: Any) -> Function:
+    compiled: Any = numba.njit(**_COMMON, **options)(function)
+    if numba.config.DISABLE_JIT:  # type: ignore[attr-defined]
+        return function
+    for_arguments = compiled._compile_for_args
+
+    def off_the_clock(*arguments: Any, **keywords: Any) -> Any:
+        with CLOCK.paused():
+            # Opened only now, since finding a writable folder takes a write for every kernel.
+            if not isinstance(compiled._cache, KernelCache):
+                with suppress(RuntimeError):  # no folder is writable
+                    compiled._cache = KernelCache(function)
+            return for_arguments(*arguments, **keywords)
+
+    compiled._compile_for_args = off_the_clock
+    # Taken now, in case an upgrade replaces the source while this process runs.
+    source_stamp(function.__module__)
+    return cast(Function, compiled)
+
+
+@contextmanager
+def announcing_compilation(announce: Callable[[], None]) -> Iterator[None]:
+    """Call `announce` once, as soon as a kernel turns out not to be cached."""
+    once = functools.cache(announce)
+
+    class Listener(event.Listener):
+        def on_start(self, _: event.Event) -> None:
+            once()
+
+        def on_end(self, _: event.Event) -> None:
+            pass
+
+    with event.install_listener("numba:compile", Listener()):
+        yield

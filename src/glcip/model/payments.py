@@ -1,0 +1,78 @@
+"""Between a plan's payments and each node's scaled incentive."""
+
+from collections.abc import Hashable, Iterable
+
+import numpy as np
+
+from glcip.errors import InputError
+from glcip.kernels.arrays import Array
+from glcip.model.graph import owners
+from glcip.model.instance import MENU_ONLY, Instance
+from glcip.model.numbers import MAX_VALUE, exact, unscaled
+from glcip.model.result_fields import Payment
+
+
+def node_named(instance: Instance, label: Hashable) -> int:
+    node = instance.index.get(str(label))
+    if node is None:
+        raise InputError(f"the network has no node {str(label)!r}")
+    return node
+
+
+def seed_offers(instance: Instance) -> Array:
+    """Whether each node is offered a seed: one incentive only, which equals its threshold."""
+    menus = instance.menus
+    offered = np.diff(menus.start) == 1
+    offered[offered] = menus.amount[menus.start[:-1][offered]] == instance.threshold[offered]
+    return offered
+
+
+def costs_of(instance: Instance, amounts: Array) -> Array:
+    """The scaled cost of each node's incentive, which is on its menu."""
+    menus = instance.menus
+    costs = menus.unit_cost.clip(0) * amounts
+    nodes = owners(menus.start)
+    chosen = menus.amount == amounts[nodes]
+    costs[nodes[chosen]] = menus.cost[chosen]
+    return costs
+
+
+def on_offer(instance: Instance, amounts: Array) -> Array:
+    """The scaled incentives, without those that are not on their node's menu."""
+    menus = instance.menus
+    offered = menus.unit_cost != MENU_ONLY
+    nodes = owners(menus.start)
+    offered[nodes[menus.amount == amounts[nodes]]] = True
+    return np.where(offered, amounts, 0)
+
+
+def amounts_paid(
+    instance: Instance, plan: Iterable[Payment], *, as_hint: bool = False
+) -> tuple[list[int], Array]:
+    """The node of each payment, and every node's scaled incentive.
+
+    A plan that is only a hint of where to start may hold repeated and negative payments.
+    """
+    amounts: dict[int, int] = {}
+    for label, incentive, _ in plan:
+        node = node_named(instance, label)
+        amount = incentive if isinstance(incentive, int) else exact(incentive, "an incentive")
+        if node in amounts and not as_hint:
+            raise InputError(f"the plan pays node {str(label)!r} twice")
+        if amount < 0 and not as_hint:
+            raise InputError(f"the plan gives node {str(label)!r} a negative incentive")
+        amounts[node] = max(0, min(int(amount * instance.scale), MAX_VALUE))
+    spread = np.zeros(instance.nodes, np.int64)
+    spread[list(amounts)] = list(amounts.values())
+    return list(amounts), spread
+
+
+def payments_of(instance: Instance, nodes: Array, amounts: Array) -> tuple[Payment, ...]:
+    """The payments of these nodes, in their order."""
+    costs = costs_of(instance, amounts)
+    rows = zip(nodes.tolist(), amounts[nodes].tolist(), costs[nodes].tolist(), strict=True)
+    labels, scale, cost_scale = instance.labels, instance.scale, instance.cost_scale
+    return tuple(
+        Payment(labels[node], unscaled(amount, scale), unscaled(cost, cost_scale))
+        for node, amount, cost in rows
+    )

@@ -1,0 +1,1 @@
+"""One module a question, each behind the protocol of `solver.runner`."""

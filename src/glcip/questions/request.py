@@ -1,0 +1,84 @@
+"""What is asked of one plan: a target or a budget, checked and in the engines' units."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, fields
+from typing import Any
+
+from glcip.engines.limits import Limits
+from glcip.engines.mip.mip_options import MipOptions
+from glcip.errors import InputError
+from glcip.kernels.arrays import Array
+from glcip.model.cascade import cascade
+from glcip.model.instance import Instance
+from glcip.model.numbers import NEVER, Number, exact
+from glcip.model.payments import amounts_paid
+from glcip.model.problem import Problem, alpha_of, checked_gamma, target_of
+from glcip.model.result import Result
+from glcip.model.shares import Share
+from glcip.questions.least_cost import LeastCost
+from glcip.questions.most_reach import MostReach
+from glcip.solver.arguments import Effort, optional
+from glcip.solver.mip_methods import MIP_METHODS
+from glcip.solver.reporting import PlanQuestion
+
+
+@dataclass(frozen=True, kw_only=True)
+class Request:
+    alpha: Share | None = None
+    gamma: Number = 1.0
+    budget: Number | None = None
+    upcutoff: Number | None = None
+    start: Result | None = None
+
+    def settings(self, instance: Instance, effort: Effort) -> dict[str, Any]:
+        """The arguments as a result records them. Raises InputError for any that is wrong."""
+        if self.budget is not None and (self.alpha is not None or self.upcutoff is not None):
+            raise InputError(
+                "a budget asks for the most reach, so it goes without alpha and upcutoff"
+            )
+        if self.budget is not None and effort.mip and effort.mip.export_model is not None:
+            raise InputError("a budget takes one model for each target tried; use glcip export")
+        settings = {
+            "alpha": float(alpha_of(self.alpha)) if self.budget is None else None,
+            "gamma": checked_gamma(self.gamma),
+            "budget": optional(self.budget, "the budget"),
+            **effort.recorded,
+            "upcutoff": optional(self.upcutoff, "the cutoff"),
+            "read": dict(instance.read_options),
+        }
+        if effort.method in MIP_METHODS:
+            settings["mip"] = (effort.mip or MipOptions()).recorded()
+        return settings
+
+    def problem(self, instance: Instance) -> Problem:
+        return Problem.of(instance, self.gamma, target_of(self.alpha, instance.nodes))
+
+    def scaled_budget(self, instance: Instance) -> int:
+        assert self.budget is not None
+        return min(math.floor(exact(self.budget, "the budget") * instance.cost_scale), NEVER // 2)
+
+    def question(self, instance: Instance, effort: Effort, limits: Limits) -> PlanQuestion:
+        settings, problem = self.settings(instance, effort), self.problem(instance)
+        cutoff = NEVER
+        if self.upcutoff is not None:
+            cutoff = min(math.ceil(exact(self.upcutoff, "the cutoff") * instance.cost_scale), NEVER)
+        run, start = effort.run(problem, limits, cutoff), order_of_result(problem, self.start)
+        if self.budget is None:
+            return LeastCost(run, settings, start)
+        return MostReach(run, settings, start, self.scaled_budget(instance))
+
+
+def order_of_result(problem: Problem, result: Result | None) -> Array | None:
+    """The order in which a saved plan activates the nodes."""
+    if result is None:
+        return None
+    amounts = amounts_paid(problem.instance, result.plan, as_hint=True)[1]
+    return cascade(problem.instance, problem.gamma, amounts).order
+
+
+def split_keywords(keywords: Mapping[str, Any]) -> tuple[Request, Effort]:
+    """The keywords of `glcip.solve`, as what is asked and how to work on it."""
+    asked = {part.name for part in fields(Request)}
+    request = Request(**{name: value for name, value in keywords.items() if name in asked})
+    return request, Effort(**{name: keywords[name] for name in keywords.keys() - asked})

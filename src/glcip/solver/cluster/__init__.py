@@ -1,0 +1,1 @@
+"""One search spread over a Dask cluster."""

@@ -1,0 +1,70 @@
+import math
+
+import pytest
+from hypothesis import assume, given
+
+from glcip.engines.covering import columns as columns_module
+from glcip.engines.covering import open_subproblems as frontier
+from glcip.engines.covering.sieve import sieving
+from glcip.engines.covering.tree import Tree
+from glcip.engines.heuristics.construction import by_out_influence
+from glcip.engines.reduction.remainder import discounted
+from glcip.engines.run import Run
+from tests import brute_force
+from tests.strategies import problems, stubborn_problem
+
+
+@given(problems())
+def test_the_tree_alone_finds_and_proves_the_optimum(problem):
+    best = brute_force.optimum(problem)
+    assume(best < math.inf)
+    run = Run(problem, cutoff=best + 1 + best // 2)
+    for _ in Tree(run).rounds():
+        assert run.bound <= best
+    assert run.cost == run.bound == best
+
+
+@pytest.mark.parametrize("whole_bytes", [-1, 10**9], ids=["outlines", "whole"])
+@pytest.mark.parametrize("target", [6, 9, 13])
+@pytest.mark.parametrize("seed", range(4))
+def test_branching_reaches_the_optimum_of_dense_networks(seed, target, whole_bytes, monkeypatch):
+    """These are too hard for the root, unlike most random instances that brute force can solve."""
+    monkeypatch.setattr(frontier, "_WHOLE_BYTES", whole_bytes)
+    problem = stubborn_problem(13, target, seed=seed)
+    best = brute_force.optimum(problem)
+    run = Run(problem, cutoff=2 * best)
+    tree = Tree(run)
+    in_tree = [not tree.is_at_root for _ in tree.rounds()]
+    assert any(in_tree)
+    assert run.cost == run.bound == best
+
+
+def test_a_full_frontier_ends_the_tree_without_a_proof(monkeypatch):
+    monkeypatch.setattr(frontier, "_MOST_BYTES", 100_000)
+    problem = stubborn_problem(50, 25, seed=1)
+    run = Run(problem)
+    run.offer(by_out_influence(problem))
+    list(Tree(run).rounds())
+    assert 0 < run.bound < 0.8 * run.cost
+
+
+@given(problems())
+def test_bounds_hold_when_arcs_are_granted_for_lack_of_slots(problem):
+    best = brute_force.optimum(problem)
+    assume(best < math.inf)
+    run = Run(problem, cutoff=best + 5)
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(columns_module, "_MOST_SLOTS", 2)
+        list(Tree(run).rounds())
+    assert run.bound <= best
+
+
+@given(problems(max_nodes=10))
+def test_the_sieve_never_passes_the_optimum(problem):
+    best = brute_force.least_costs(problem.instance, problem.gamma)[-1]
+    assume(best < math.inf)
+    left = discounted(problem)
+    run = Run(left.problem, cutoff=best + 10)
+    list(sieving(run))
+    assert run.bound + left.owed.sum() <= best
+    assert run.bound + left.owed.sum() == best or problem.nodes > 8

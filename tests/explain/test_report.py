@@ -1,0 +1,131 @@
+"""The report in real Chromium. Any console message, dialog or request fails a test."""
+
+import shutil
+from dataclasses import replace
+
+import pytest
+from playwright.sync_api import sync_playwright
+
+import glcip
+from glcip.explain.report.page import write_report
+from glcip.explain.simulation import simulate
+from glcip.explain.stress import stress_test
+from glcip.questions.curve import curve
+from tests.networks import HOSTILE, chain
+
+BLUE, WHITE = [0, 114, 178], [255, 255, 255]
+
+
+@pytest.fixture(scope="module")
+def browser():
+    if not (chromium := shutil.which("chromium")):
+        pytest.skip("needs chromium on the PATH")
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=chromium)
+
+
+@pytest.fixture
+def show(browser, tmp_path):
+    path, events = tmp_path / "report.html", []
+    page = browser.new_page(offline=True)
+    for event in ("console", "pageerror", "dialog"):
+        page.on(event, lambda what: events.append(str(what)))
+    page.on("request", lambda request: events.append(request.url))
+
+    def opened(instance, result=None, width=1200, **extras):
+        write_report(instance, result or glcip.solve(instance), path, **extras)
+        page.set_viewport_size({"width": width, "height": 900})
+        page.goto(path.as_uri())
+        page.wait_for_selector("canvas[data-settled]")
+        return page
+
+    yield opened
+    page.close()
+    assert events == [path.as_uri()]
+
+
+def place(page, node):
+    return page.evaluate("(at) => ({x: network.nodes[at].px, y: network.nodes[at].py})", node)
+
+
+def colour(page, node):
+    pixel = """({x, y}) => {
+        const copy = new OffscreenCanvas(1, 1).getContext("2d");
+        copy.drawImage(network.canvas, -Math.round(x), -Math.round(y));
+        return [...copy.getImageData(0, 0, 1, 1).data];
+    }"""
+    return page.evaluate(pixel, place(page, node))[:3]
+
+
+def column(page, number):
+    return page.locator(f"#plan td:nth-child({number})").all_text_contents()
+
+
+def test_the_slider_replays_the_cascade(show):
+    page = show(chain())
+    assert page.text_content("h1") == "Paying 1 node at a cost of 1 activates 4 of 4 nodes (100%)."
+    assert [colour(page, node) for node in (1, 2, 3)] == [BLUE, BLUE, BLUE]
+    page.locator("#round").fill("1")
+    assert page.text_content("#standing") == "Round 1 of 3: 2 active"
+    assert [colour(page, node) for node in (1, 2, 3)] == [BLUE, WHITE, WHITE]
+    page.click("#play")
+    page.wait_for_selector("#standing:has-text('Round 3 of 3')")
+
+
+def test_a_click_tells_a_story_that_leads_to_others(show):
+    page = show(chain())
+    page.click("#network", position=place(page, 2))
+    assert "c activates in round 2, tipped by b." in page.text_content("#story")
+    page.click("#story button >> nth=0")
+    assert "b activates in round 1" in page.text_content("#story")
+    page.fill("#find", "D")
+    assert "d activates in round 3" in page.text_content("#story")
+
+
+def test_the_plan_sorts_by_any_column(show):
+    labels = ("n10", "n9", "n2", "n1", "n3", "n4")
+    page = show(replace(chain(labels, menu=[3, 5, 12]), threshold=[12, 10, 15, 10, 10, 13]))
+    assert (column(page, 1), column(page, 5)) == (["n10", "n2", "n4"], ["6", "4", "1"])
+    page.click("#plan th:has-text('Node') button")
+    assert column(page, 1) == ["n2", "n4", "n10"]
+    for expected in (["12", "5", "3"], ["3", "5", "12"]):
+        page.click("#plan th:has-text('Cost') button")
+        assert column(page, 3) == expected
+
+
+def test_labels_stay_text(show):
+    page = show(chain(HOSTILE, weight=1), title=HOSTILE[0])
+    assert set(column(page, 1)) == {label.replace("\x1b", "\\x1b") for label in HOSTILE}
+    page.click("#network", position=place(page, 0))
+    assert HOSTILE[0] in page.text_content("#story")
+    assert page.title() == HOSTILE[0]
+    assert page.locator("img").count() == 0
+
+
+def test_a_large_network_shows_aggregates_and_fits_a_phone(show):
+    instance = glcip.generate(nodes=10_000, degree=4)
+    result = glcip.solve(instance, alpha=0.5, work_limit=0.02, threads=1)
+    stress = stress_test(simulate(instance, result), samples=20)
+    page = show(instance, result, 360, curve=curve(instance, time_limit=0), stress=stress)
+    assert "of the 10,000 nodes" in page.text_content("#scope")
+    sizes = page.locator("#groups td:nth-child(2)").all_text_contents()
+    assert sum(int(size.replace(",", "")) for size in sizes) == 10_000
+    assert page.locator(".chart svg").count() == 4
+    assert page.evaluate("document.documentElement.scrollWidth") == 360
+    rows = len(column(page, 1))
+    page.click("#more")
+    assert len(column(page, 1)) > rows
+
+
+def test_one_node_and_an_empty_plan_make_a_page(show):
+    instance = chain("a")
+    page = show(instance, glcip.solve(instance, alpha=0))
+    assert page.text_content("h1") == "With nobody paid, adoption reaches 0 of 1 nodes (0%)."
+    assert page.is_hidden("#plan")
+
+
+def test_long_labels_do_not_break_the_size_limit(tmp_path):
+    instance = glcip.generate("random", nodes=10_000, degree=16)
+    instance = replace(instance, labels=[f"{'<' * 200}{node}" for node in range(instance.nodes)])
+    write_report(instance, glcip.solve(instance, alpha=0.3, time_limit=0), tmp_path / "report.html")
+    assert (tmp_path / "report.html").stat().st_size < 5_000_000
