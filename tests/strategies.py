@@ -2,13 +2,14 @@
 
 import itertools
 import random
+from dataclasses import replace
 
 import numpy as np
 from hypothesis import strategies as st
 
 from glcip.io.generators import generate
 from glcip.io.network.conventions import benchmark_instance
-from glcip.model.graph import build_graph, incoming_weight
+from glcip.model.graph import build_graph, incoming_weight, owners
 from glcip.model.instance import MENU_ONLY, Instance, Menus
 from glcip.model.problem import Problem
 
@@ -51,16 +52,49 @@ def random_instance(seed, nodes, *, any_amount=False, awkward=True):
     )
 
 
-@st.composite
-def instances(draw, max_nodes=8, any_amount=True):
-    seed = draw(st.integers(0, 2**32))
+def with_users_costs(instance, rng):
+    """Costs that are large, close, tiny, or all of these in one instance."""
+    sizes = [1, 3_000, 10**5, 5 * 10**6, 10**9, 10**11]
+    sizes = rng.sample(sizes, rng.choice([1, 1, 1, 2, 3]))
+    multiples = rng.choice([1, 1, 2, 5])
+
+    def drawn(costs):
+        fresh = [rng.choice(sizes) * rng.randint(1, multiples) + rng.randint(0, 4) for _ in costs]
+        return np.where(costs > 0, fresh, costs)
+
+    menus = instance.menus
+    menus = menus._replace(cost=drawn(menus.cost), unit_cost=drawn(menus.unit_cost))
+    return replace(instance, menus=menus, cost_scale=rng.choice([1, 100, 10**12]))
+
+
+def with_users_weights(instance, rng):
+    """Weights of many digits, whose sums miss or meet the thresholds in the last one."""
+    graph, menus, finer = instance.graph, instance.menus, rng.choice([100, 10**4, 10**8])
+    weights = [max(0, weight * finer + rng.randint(-1, 1)) for weight in graph.out_weight.tolist()]
+    return replace(
+        instance,
+        graph=build_graph(instance.nodes, owners(graph.out_start), graph.out_node, weights),
+        threshold=instance.threshold * finer,
+        menus=menus._replace(amount=menus.amount * finer),
+        scale=instance.scale * finer,
+    )
+
+
+def instances(max_nodes=8, any_amount=True):
+    return st.integers(0, 2**32).map(lambda seed: varied_instance(seed, max_nodes, any_amount))
+
+
+def varied_instance(seed, max_nodes=8, any_amount=True):
     rng = random.Random(seed)
-    return random_instance(
+    instance = random_instance(
         seed,
         max(rng.randint(1, max_nodes), rng.randint(1, max_nodes)),
         any_amount=any_amount and rng.random() < 0.25,
         awkward=rng.random() < 0.6,
     )
+    if rng.random() < 0.2 and (instance.menus.unit_cost == MENU_ONLY).all():
+        instance = with_users_weights(instance, rng)
+    return with_users_costs(instance, rng) if rng.random() < 0.5 else instance
 
 
 @st.composite

@@ -30,13 +30,14 @@ if TYPE_CHECKING:
     from glcip.io.results.result_files import write_result as write_result
     from glcip.io.writing import write as write
     from glcip.model.check import Verdict as Verdict
-    from glcip.model.check import check as check
     from glcip.model.instance import Instance as Instance
     from glcip.model.progress import Progress as Progress
     from glcip.model.result import Result as Result
     from glcip.model.result_fields import Payment as Payment
     from glcip.questions.curve import Curve as Curve
     from glcip.questions.curve import curve as curve
+    from glcip.questions.exporting import export as export
+    from glcip.questions.proof import check as check
     from glcip.questions.solve import solve as solve
     from glcip.questions.solve import solve_robust as solve_robust
 
@@ -52,8 +53,9 @@ _MODULE_OF = {
     "Simulation": "explain.simulation",
     "StressTest": "explain.stress",
     "Verdict": "model.check",
-    "check": "model.check",
+    "check": "questions.proof",
     "curve": "questions.curve",
+    "export": "questions.exporting",
     "from_frame": "io.reading",
     "from_networkx": "io.reading",
     "from_sparse": "io.reading",

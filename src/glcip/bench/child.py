@@ -14,9 +14,9 @@ from typing import Any
 from glcip.bench.entries import Failure
 from glcip.bench.jobs import Settings
 from glcip.errors import InputError
-from glcip.model.check import check
 from glcip.model.instance import Instance
 from glcip.model.result import Result
+from glcip.questions.proof import check
 from glcip.questions.solve import solve
 from glcip.solver.methods import method_named
 from glcip.solver.warm_up import warm_up_engines

@@ -35,7 +35,7 @@ class Key(NamedTuple):
 
     def __str__(self) -> str:
         alpha, gamma, method, *_ = self.settings
-        return f"{self.name} α={alpha:g} Γ={gamma:g} {method}"
+        return f"{self.name} alpha={alpha:g} gamma={gamma:g} {method}"
 
 
 class Job(NamedTuple):

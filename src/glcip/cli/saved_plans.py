@@ -1,10 +1,15 @@
 """Files of results that commands take and write."""
 
+import json
+import sys
 from collections.abc import Iterable
+from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from glcip.errors import InputError
+from glcip.wording import counted, printable
 
 if TYPE_CHECKING:
     from glcip.cli.options.source import InputOptions
@@ -24,28 +29,57 @@ def prepare_output(output: Path | None, inputs: Iterable[Path]) -> None:
 
 
 def read_with_result(
-    source: "InputOptions", path: Path, alpha: float | None = None, gamma: float | None = None
+    source: "InputOptions",
+    path: Path,
+    alpha: str | None = None,
+    gamma: float | None = None,
+    outputs: Iterable[Path | None] = (),
 ) -> "tuple[Instance, Result]":
     """The network, read as it was for the result; and the result.
 
-    A plan in CSV claims only its costs, so it is taken to aim at `alpha` under `gamma`. Where these
-    are given, they also replace a result's own.
+    A plan alone claims only its costs, so it is taken to aim at `alpha` under `gamma`. Where these
+    are given, they also replace a result's own. No output may be a table that the result names.
     """
-    from dataclasses import replace
-
-    from glcip.io.results.result_files import is_plan_table, read_plan, read_result
+    from glcip.io.results.plan_files import is_plan, read_plan
+    from glcip.io.results.result_files import read_result
     from glcip.model.check import claims_of_plan
-    from glcip.model.problem import checked_gamma, target_of
+    from glcip.model.problem import alpha_of, checked_gamma, target_of
+    from glcip.model.shares import recorded_share
 
     given = {} if gamma is None else {"gamma": checked_gamma(gamma)}
-    if is_plan_table(path):
-        plan, instance = read_plan(path), source.read()
-        result = claims_of_plan(instance, plan, given.get("gamma", 1.0))
-        alpha = 1.0 if alpha is None else alpha
+    if is_plan(path):
+        instance = source.read()
+        result = claims_of_plan(instance, read_plan(path, instance), given.get("gamma", 1.0))
+        alpha = "1" if alpha is None else alpha
     else:
         result = read_result(path)
         instance = source.read(result)
+        for output in outputs:
+            prepare_output(
+                output, source.paths(result.settings.get("read", {}), instance.read_options)
+            )
     if alpha is not None:
+        given["alpha"] = recorded_share(alpha_of(alpha))
         result = replace(result, target=target_of(alpha, instance.nodes))
-        given["alpha"] = alpha
     return instance, replace(result, settings={**result.settings, **given})
+
+
+def print_notes(source: "InputOptions", instance: "Instance", as_json: bool = False) -> None:
+    """What was read and assumed; beside JSON, on standard error."""
+    size = f"{source.file}: {counted(instance.nodes, 'node')}, {counted(instance.arcs, 'arc')}"
+    for note in (size, *instance.notes):
+        print(printable(note), file=sys.stderr if as_json else sys.stdout, flush=True)
+
+
+def save_result(result: "Result", output: Path) -> None:
+    """If the output fails, all of the result goes elsewhere, or else to standard error."""
+    from glcip.io.files import Rescued, write_somewhere
+    from glcip.io.results.result_files import result_to_dict, write_result
+
+    try:
+        write_somewhere(output, partial(write_result, result))
+    except Rescued:
+        raise
+    except InputError as error:
+        print(json.dumps(result_to_dict(result)), file=sys.stderr)
+        raise InputError(f"{error}; the result is printed above instead") from None

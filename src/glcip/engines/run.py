@@ -1,6 +1,7 @@
 """What the engines of one solve share: the best plan and the bound."""
 
 import threading
+from collections import Counter
 from typing import Any
 
 from glcip.engines.limits import Limits
@@ -12,6 +13,9 @@ from glcip.model.problem import Problem
 
 # The work that an engine does before it lets others have a turn.
 SLICE = 2_000_000
+
+
+_TALLYING = threading.Lock()
 
 
 class Run:
@@ -91,6 +95,15 @@ class Run:
             if bound > self.bound:
                 self.bound = bound
                 self._record()
+
+    def tally(self, engine: str, **amounts: int) -> None:
+        """Add to an engine's statistics. The parts of a problem share them."""
+        with _TALLYING:
+            engines = self.details.get("engines", {})
+            counts = Counter(engines.get(engine, {}))
+            counts.update(amounts)
+            # Replaced whole, so that a copy of the details never changes.
+            self.details["engines"] = engines | {engine: dict(counts)}
 
     def snapshot(self) -> tuple[Plan | None, int, list[tuple[float, int, int]]]:
         """The plan, the bound and the history, all of one moment."""

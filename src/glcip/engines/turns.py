@@ -56,7 +56,9 @@ def on_threads(run: Run, engines_of: Callable[[int], list[Engine]]) -> None:
             yield work
         for thread in range(1, run.threads):
             if not run.is_over():
-                others.append(start_thread(threading.Thread(target=drive, args=(thread,))))
+                other = threading.Thread(target=drive, args=(thread,))
+                other.start()
+                others.append(other)
         yield from slices
 
     first = engines_of(0)
@@ -67,11 +69,3 @@ def on_threads(run: Run, engines_of: Callable[[int], list[Engine]]) -> None:
         other.join()
     if errors:
         raise errors[0]
-
-
-def start_thread(thread: threading.Thread) -> threading.Thread:
-    try:
-        thread.start()
-    except RuntimeError as error:  # there is no room for its stack
-        raise MemoryError from error
-    return thread

@@ -16,6 +16,7 @@ from glcip.model.payments import amounts_paid, node_named
 from glcip.model.problem import checked_gamma, target_of
 from glcip.model.result import Result
 from glcip.model.result_fields import Payment
+from glcip.model.shares import Share
 
 
 class Simulation(Trace):
@@ -38,7 +39,7 @@ def simulate(
     plan: Result | Iterable[Payment] = (),
     *,
     seeds: Iterable[Hashable] = (),
-    alpha: Number | None = None,
+    alpha: Share | None = None,
     gamma: Number | None = None,
 ) -> Simulation:
     """Run the cascade of a result, of bare payments, of `seeds` that start active, or of both.

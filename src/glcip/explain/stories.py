@@ -17,7 +17,7 @@ _MOST_NAMED = 5
 
 def story(simulation: Trace, node: int) -> list[Sentence]:
     sentences = [_outcome(simulation, node)]
-    if not (simulation.instance.already_active[node] or simulation.seeded[node]):
+    if not (simulation.instance.already_active[node] or simulation.is_seed[node]):
         sentences += [_balance(simulation, node), *_neighbours(simulation, node)]
     graph = simulation.instance.graph
     heads = graph.out_node[graph.out_start[node] : graph.out_start[node + 1]]
@@ -39,8 +39,10 @@ def _outcome(simulation: Trace, node: int) -> Sentence:
     when, tipper = int(simulation.spread.round[node]), int(simulation.spread.tipped_by[node])
     if simulation.instance.already_active[node]:
         return [node, " was active already."]
-    if simulation.seeded[node]:
-        return [node, " is a seed, active from round 0."]
+    if simulation.is_seed[node]:
+        payment = simulation.payments.get(node)
+        cost = f", at a cost of {number(payment.cost)}" if payment else ""
+        return [node, f" is a seed, active from round 0{cost}."]
     if when < 0:
         return [node, f" stays inactive, {_shortfall(simulation, node)} short of its threshold."]
     if when == 0:

@@ -1,6 +1,7 @@
 """How a plan fares when the data is a little wrong."""
 
 from dataclasses import dataclass, field
+from fractions import Fraction
 from typing import Any
 
 import numpy as np
@@ -9,10 +10,14 @@ from scipy.special import betaincinv
 from glcip.engines.noise.sampler import MOST_SAMPLES, Sampler, sample_keys
 from glcip.explain.simulation import Simulation
 from glcip.kernels.arrays import Array
-from glcip.model.shares import Share, noise_of, share_of
+from glcip.model.numbers import POWER_TOLERANCE
+from glcip.model.prices import effective_thresholds
+from glcip.model.shares import Noise, Share, noise_of
 from glcip.solver.arguments import whole
-from glcip.wording import number, percent
+from glcip.wording import counted, number, percent
 
+# Noise so slight that it only breaks ties, and the share of the reach whose loss is worth saying.
+_SLIGHT, _MUCH = Fraction(1, 10**11), 0.05
 _QUANTILES = {"least": 0, "5%": 0.05, "median": 0.5, "95%": 0.95, "most": 1}
 
 
@@ -24,6 +29,17 @@ class StressTest:
     nodes: int
     target: int
     reaches: Array = field(repr=False)
+    vary: str = "both"
+    # The active nodes that sit exactly on their thresholds, and the reach with and without ties.
+    ties: int = 0
+    active: int = 0
+    active_without_ties: int = 0
+
+    @property
+    def ties_decide(self) -> bool:
+        """Whether the slightest noise can cost the target, or much of the reach."""
+        lost = self.active - self.active_without_ties
+        return self.active_without_ties < self.target <= self.active or lost > _MUCH * self.active
 
     @property
     def samples(self) -> int:
@@ -66,22 +82,37 @@ class StressTest:
     def __str__(self) -> str:
         (low, high), reach = self.interval, self.spread
         least, lower, median, upper, most = (number(reach[name]) for name in _QUANTILES)
-        return (
-            f"With thresholds and weights off by up to {100 * self.noise:g}%, the plan meets the "
+        summary = (
+            f"With {Noise(Fraction(self.noise), self.vary)}, the plan meets the "
             f"target of {self.target:,} in {percent(self.chance)} of {self.samples:,} samples "
             f"(95% confidence interval {percent(low)} to {percent(high)}).\n"
             f"Reach: least {least}, 5% quantile {lower}, median {median}, 95% quantile {upper}, "
             f"most {most}; mean {reach['mean']:,.1f}."
         )
+        if not self.ties_decide:
+            return summary
+        return (
+            f"{summary}\nTies decide this outcome, whatever the size of the noise: the plan leaves "
+            f"{counted(self.ties, 'active node')} exactly on the threshold, and if ties go against "
+            f"it, the reach falls from {self.active:,} to {self.active_without_ties:,}. Solve "
+            "with a small --margin, such as 1%, or with this --noise, for a plan that needs no "
+            "tie; or move the thresholds off the ties, as with --threshold 49%."
+        )
 
 
 def stress_test(
-    simulation: Simulation, *, noise: Share = 0.1, samples: int = 1000, seed: int = 0
+    simulation: Simulation,
+    *,
+    noise: Share = 0.1,
+    samples: int = 1000,
+    seed: int = 0,
+    vary: str = "both",
 ) -> StressTest:
     """Run a simulated plan again on perturbed data, many times.
 
     In each sample, every threshold and every weight is multiplied by its own factor, uniform from
-    `1 - noise` to `1 + noise`. Incentives stay as they are, and a seed stays active.
+    `1 - noise` to `1 + noise`. Incentives stay as they are, and a seed stays active. `vary` may
+    name only the "thresholds" or the "weights".
 
     >>> import glcip
     >>> instance = glcip.generate("small-world", nodes=30, degree=4, seed=1)
@@ -89,17 +120,39 @@ def stress_test(
     >>> glcip.stress_test(simulation, noise=0, samples=100).chance
     1.0
     """
-    share = float(share_of(noise, "the noise"))
+    instance, varied = simulation.instance, noise_of(noise, vary)
     random = np.random.default_rng(whole(seed, "the seed", 0, 2**63))
     keys = sample_keys(random, whole(samples, "the number of samples", 1, MOST_SAMPLES))
-    sampler = Sampler(simulation.instance, simulation.gamma, noise_of(noise))
+    sampler = Sampler(instance, simulation.gamma, varied)
     aid = np.where(simulation.seeded, np.inf, sampler.aid_of(simulation.amounts))
     # In batches, so that Ctrl-C is heard.
     batches = (keys[first : first + sampler.batch] for first in range(0, samples, sampler.batch))
     reaches = np.concatenate([sampler.reaches(aid, batch) for batch in batches])
-    return StressTest(share, simulation.instance.nodes, simulation.target, reaches)
+    slight = varied._replace(share=min(varied.share, _SLIGHT))
+    strict = Sampler(instance, simulation.gamma, slight, is_worst=True).reaches(aid, keys[:1])
+    return StressTest(
+        float(varied.share),
+        instance.nodes,
+        simulation.target,
+        reaches,
+        varied.vary,
+        ties=_ties(simulation, aid, slight),
+        active=simulation.active,
+        active_without_ties=int(strict[0]),
+    )
+
+
+def _ties(simulation: Simulation, aid: Array, slight: Noise) -> int:
+    """The active nodes whose influence from earlier rounds would not do under this noise."""
+    instance = simulation.instance
+    influence = simulation.influence * float(1 - slight.weights) / instance.scale
+    with np.errstate(over="ignore"):
+        worth = influence**simulation.gamma * (1 + POWER_TOLERANCE) + 0.5 * instance.rounded
+    needed = effective_thresholds(instance) * float(1 + slight.thresholds) - aid
+    return int(np.count_nonzero((worth * instance.scale < needed) & (simulation.spread.round >= 0)))
 
 
 def stress_to_dict(stress: StressTest) -> dict[str, Any]:
-    names = ("noise", "samples", "successes", "chance", "interval")
+    names: tuple[str, ...] = ("noise", "samples", "successes", "chance", "interval", "vary")
+    names += ("ties", "ties_decide", "active_without_ties")
     return {name: getattr(stress, name) for name in names} | {"reach": stress.spread}

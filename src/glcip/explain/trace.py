@@ -12,6 +12,7 @@ from glcip.model.cascade import Cascade
 from glcip.model.graph import owners, per_node
 from glcip.model.instance import Instance
 from glcip.model.numbers import Number, unscaled
+from glcip.model.payments import seed_offers
 from glcip.model.result_fields import Payment
 
 
@@ -47,6 +48,15 @@ class Trace:
     def per_round(self) -> list[int]:
         """How many nodes activate in each round, from round 0."""
         return np.bincount(self.spread.round[self.spread.order]).tolist()
+
+    @cached_property
+    def is_seed(self) -> Array:
+        """Whether each node is one of the typed seeds, or is paid a seed."""
+        return self.seeded | (
+            seed_offers(self.instance)
+            & (self.amounts > 0)
+            & (self.amounts >= self.instance.threshold)
+        )
 
     @cached_property
     def influence(self) -> Array:

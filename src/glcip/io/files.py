@@ -3,13 +3,18 @@
 import os
 import secrets
 import shutil
-from collections.abc import Iterator
-from contextlib import contextmanager
+import tempfile
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from glcip.errors import InputError
 
 FilePath = str | os.PathLike[str]
+
+
+class Rescued(InputError):
+    """A file could not be written where it was wanted, but is safe elsewhere."""
 
 
 @contextmanager
@@ -67,3 +72,18 @@ def _is_stream(path: FilePath) -> bool:
 
 def _unwritable(path: FilePath, error: OSError) -> InputError:
     return InputError(f"cannot write there: {error.strerror or error}", path)
+
+
+def write_somewhere(path: FilePath, write: Callable[[FilePath], None]) -> None:
+    """Save what took long to make. If `path` fails, the error says where it went instead."""
+    try:
+        write(path)
+    except InputError as error:
+        for folder in (tempfile.gettempdir, Path.home, Path.cwd):
+            with suppress(OSError, RuntimeError, InputError):
+                other = Path(folder(), f"glcip-{secrets.token_hex(4)}-{Path(path).name[-200:]}")
+                write(other)
+                break
+        else:
+            raise
+        raise Rescued(f"{error}; it was saved as {other} instead") from None

@@ -51,6 +51,7 @@ def read(
         others = "from_frame, from_networkx and from_sparse take objects"
         raise InputError(f"read takes a path, not {type(path).__name__}; {others}")
     reading = Reading(**options)
+    reading.path = path
     with _within_memory(path):
         found = _read_file(path, reading)
         return found if isinstance(found, Instance) else _finish(found, reading)

@@ -5,6 +5,7 @@ Numba's own cache watches only a kernel's own source file, and runs whatever it 
 
 import functools
 import hashlib
+import logging
 import os
 import pickle
 import re
@@ -20,9 +21,25 @@ from numba.core import serialize
 from numba.core.caching import FunctionCache
 from numba.core.runtime import rtsys
 
+from glcip.memory import require_address_space, spare_address_space
+
 _PACKAGE = Path(__file__).parents[1]
 _IMPORT = re.compile(rb"\nfrom (glcip[\w.]*) import (\([^)]*\)|.*)")
 _TOOLS = (numba.__version__, llvmlite.__version__, sys.implementation.cache_tag)
+
+# LLVM aborts the process when memory runs out. Its first compilation also loads SciPy's BLAS.
+_ROOM_TO_LOAD, _ROOM_TO_COMPILE, _ROOM_FOR_BLAS = 24 * 2**20, 100 * 2**20, 150 * 2**20
+
+_log = logging.getLogger("glcip.compiling")
+
+
+def prepare_to_compile(is_kept: bool) -> None:
+    spare_address_space()
+    require_address_space(_ROOM_TO_COMPILE + _ROOM_FOR_BLAS * ("scipy.linalg" not in sys.modules))
+    later = "Later runs reuse it, and `glcip compile` prepares every command at once."
+    if not is_kept:
+        later = "It cannot be kept for later runs: set NUMBA_CACHE_DIR to a writable folder."
+    _log.info("Compiling what this command needs, outside the time limit. %s", later)
 
 
 class KernelCache(FunctionCache):
@@ -33,6 +50,12 @@ class KernelCache(FunctionCache):
         self._kernel, self._module = function.__qualname__, function.__module__
 
     def load_overload(self, signature: Any, context: Any) -> Any:
+        require_address_space(_ROOM_TO_LOAD)
+        if (loaded := self._load(signature, context)) is None:
+            prepare_to_compile(is_kept=True)
+        return loaded
+
+    def _load(self, signature: Any, context: Any) -> Any:
         try:
             content = self._file(signature, context.codegen()).read_bytes()
             if content[:32] != self._checksum(content[32:]):

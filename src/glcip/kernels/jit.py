@@ -1,14 +1,11 @@
 """How kernels are compiled: when first called, off the clock, cached, and without the GIL."""
 
-import functools
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
 import numba
-from numba.core import event
 
-from glcip.kernels.cache import KernelCache, source_stamp
+from glcip.kernels.cache import KernelCache, prepare_to_compile, source_stamp
 from glcip.kernels.clock import CLOCK
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -50,27 +47,14 @@ def _compile(function: Function, **options: Any) -> Function:
         with CLOCK.paused():
             # Opened only now, since finding a writable folder takes a write for every kernel.
             if not isinstance(compiled._cache, KernelCache):
-                with suppress(RuntimeError):  # no folder is writable
+                try:
                     compiled._cache = KernelCache(function)
+                except RuntimeError:
+                    prepare_to_compile(is_kept=False)
+
             return for_arguments(*arguments, **keywords)
 
     compiled._compile_for_args = off_the_clock
     # Taken now, in case an upgrade replaces the source while this process runs.
     source_stamp(function.__module__)
     return cast(Function, compiled)
-
-
-@contextmanager
-def announcing_compilation(announce: Callable[[], None]) -> Iterator[None]:
-    """Call `announce` once, as soon as a kernel turns out not to be cached."""
-    once = functools.cache(announce)
-
-    class Listener(event.Listener):
-        def on_start(self, _: event.Event) -> None:
-            once()
-
-        def on_end(self, _: event.Event) -> None:
-            pass
-
-    with event.install_listener("numba:compile", Listener()):
-        yield

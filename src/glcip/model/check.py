@@ -1,22 +1,36 @@
-"""A plain replay of the activation rule, sharing no code with the kernels or the price tables."""
+"""Checking a result against its network, with code that the solver does not use."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass
 from fractions import Fraction
+from typing import NamedTuple
 
-from glcip.model.instance import MENU_ONLY, Instance
-from glcip.model.numbers import POWER_TOLERANCE, Number, unscaled
+from glcip.model.claims import bound_claimed, contradictions
+from glcip.model.instance import Instance
+from glcip.model.numbers import Number
+from glcip.model.payments import seeds_among
+from glcip.model.replay import Replay, activated, replay
 from glcip.model.result import Result
 from glcip.model.result_fields import Payment
+from glcip.model.shares import Noise, noise_recorded
+from glcip.wording import number
 
 
 @dataclass(frozen=True)
 class Verdict:
-    """What a plan really does, and each way in which that differs from its claims."""
+    """What a plan really does, and each way in which that differs from its claims.
+
+    `verified` lists what the check established, and `trusted` what it could not. After a check
+    with `prove`, `proof` is "confirmed", "refuted" or "undecided".
+    """
 
     active: int
     cost: Number
     faults: tuple[str, ...]
+    verified: tuple[str, ...] = ()
+    trusted: tuple[str, ...] = ()
+    proof: str | None = None
 
     @property
     def ok(self) -> bool:
@@ -26,27 +40,21 @@ class Verdict:
         return self.ok
 
 
-def check(instance: Instance, result: Result) -> Verdict:
-    """Replay a result's plan, and compare its cost and reach with what the result claims.
-
-    A lower bound cannot be replayed; it is only checked for consistency with the plan.
-
-    >>> import glcip
-    >>> instance = glcip.generate("small-world", nodes=30, degree=4, seed=1)
-    >>> glcip.check(instance, glcip.solve(instance, alpha=0.5)).ok
-    True
-    """
-    faults = []
-    if result.fingerprint and result.fingerprint != instance.fingerprint:
-        faults.append("the result was made for a different network, or other thresholds or costs")
-    replayed = _replay(instance, result.plan, result.settings.get("gamma", 1.0))
-    faults += [*replayed.faults, *_false_claims(instance, result, replayed.active, replayed.cost)]
-    return Verdict(replayed.active, replayed.cost, tuple(faults))
+def verdict_on(instance: Instance, result: Result) -> Verdict:
+    replayed = replay(instance, result.plan, result.settings.get("gamma", 1.0))
+    claims = list(_claims(instance, result, replayed))
+    faults = [*replayed.faults, *(claim.fault for claim in claims if not claim.holds)]
+    faults += contradictions(result)
+    verified = [claim.words for claim in claims if claim.holds and claim.words]
+    trusted = [bound_claimed(result), _sampling_claimed(result)]
+    return Verdict(
+        replayed.active, replayed.cost, tuple(faults), tuple(verified), tuple(filter(None, trusted))
+    )
 
 
 def claims_of_plan(instance: Instance, plan: tuple[Payment, ...], gamma: float) -> Result:
     """A result that claims of a bare plan only what it does."""
-    replayed = _replay(instance, plan, gamma)
+    replayed = replay(instance, plan, gamma)
     return Result(
         status="feasible",
         cost=replayed.cost,
@@ -59,92 +67,76 @@ def claims_of_plan(instance: Instance, plan: tuple[Payment, ...], gamma: float) 
         target=replayed.active,
         active=replayed.active,
         plan=plan,
+        seeds=seeds_among(instance, plan),
         settings={"gamma": gamma},
     )
 
 
-def _replay(instance: Instance, plan: tuple[Payment, ...], gamma: float) -> Verdict:
-    faults = []
-    amounts: dict[int, int] = {}
-    total = 0
-    for payment in plan:
-        node = instance.index.get(str(payment.node))
-        name = f"node {str(payment.node)!r}"
-        if node is None:
-            faults.append(f"{name} is not in the network")
-        elif node in amounts:
-            faults.append(f"{name} is paid twice")
-        elif (offer := _offer(instance, node, payment)) is None:
-            faults.append(f"{name} cannot be offered an incentive of {payment.incentive}")
-        else:
-            amounts[node], cost = offer
-            total += cost
-            if (due := unscaled(cost, instance.cost_scale)) != payment.cost:
-                faults.append(f"the incentive of {name} costs {due}, not {payment.cost}")
-    active = _count_active(instance, gamma, amounts)
-    return Verdict(active, unscaled(total, instance.cost_scale), tuple(faults))
+class _Claim(NamedTuple):
+    holds: bool
+    # What is then verified, if that is worth saying; and what is wrong otherwise.
+    words: str
+    fault: str
 
 
-def _offer(instance: Instance, node: int, payment: Payment) -> tuple[int, int] | None:
-    """The scaled amount and cost of the payment, if it is on the node's menu."""
-    menus = instance.menus
-    amount = Fraction(str(payment.incentive)) * instance.scale
-    if amount.denominator != 1 or amount < 0:
-        return None
-    if amount == 0 or menus.unit_cost[node] != MENU_ONLY:
-        return int(amount), int(amount) * int(menus.unit_cost[node])
-    for level in range(menus.start[node], menus.start[node + 1]):
-        if int(menus.amount[level]) == amount:
-            return int(amount), int(menus.cost[level])
-    return None
-
-
-def _count_active(instance: Instance, gamma: float, amounts: dict[int, int]) -> int:
-    graph, scale = instance.graph, instance.scale
-    thresholds, start = instance.threshold.tolist(), graph.out_start.tolist()
-    allowance = scale / 2 if instance.rounded else 0
-    influence = [0] * instance.nodes
-
-    def tips(node: int) -> bool:
-        worth: float = influence[node]
-        if gamma != 1:
-            try:
-                worth = math.pow(worth / scale, gamma) * scale * (1 + POWER_TOLERANCE)
-            except OverflowError:
-                return True
-        return worth + allowance >= thresholds[node] - amounts.get(node, 0)
-
-    active = [given or tips(node) for node, given in enumerate(instance.already_active.tolist())]
-    queue = [node for node, is_active in enumerate(active) if is_active]
-    for source in queue:
-        arcs = slice(start[source], start[source + 1])
-        heads, weights = graph.out_node[arcs].tolist(), graph.out_weight[arcs].tolist()
-        for node, weight in zip(heads, weights, strict=True):
-            if not active[node]:
-                influence[node] += weight
-                if tips(node):
-                    active[node] = True
-                    queue.append(node)
-    return len(queue)
-
-
-def _false_claims(instance: Instance, result: Result, active: int, spent: Number) -> list[str]:
+def _claims(instance: Instance, result: Result, replayed: Replay) -> Iterator[_Claim]:
+    if result.fingerprint:
+        yield _Claim(
+            result.fingerprint == instance.fingerprint,
+            "the network, thresholds and costs are those that the result was made for",
+            "the result was made for a different network, or other thresholds or costs",
+        )
+    size = f"{instance.nodes} nodes and {instance.arcs} arcs"
+    yield _Claim(
+        (result.nodes, result.arcs) == (instance.nodes, instance.arcs),
+        "",
+        f"the network has {size}, not {result.nodes} and {result.arcs}",
+    )
     if not result.has_plan:
-        return [f"the result holds no plan: its status is {result.status}"]
-    alpha, budget = result.settings.get("alpha"), result.settings.get("budget")
-    target = max(result.target, math.ceil(Fraction(str(alpha or 0)) * instance.nodes))
-    bound = result.lower_bound
-    # With a margin, the reach that counts is the one at the higher thresholds.
-    reach = result.target if result.settings.get("margin") else active
-    is_tight = bound == spent if budget is None else result.reach_bound == reach
-    claims = {
-        f"the plan activates {active} nodes, short of the target of {target}": active >= target,
-        f"the plan activates {active} nodes, not {result.active}": active == result.active,
-        f"the plan costs {spent}, not {result.cost}": spent == result.cost,
-        f"the plan costs {spent}, over the budget of {budget}": budget is None or spent <= budget,
-        f"the lower bound of {bound} is above the plan's cost": bound is None or bound <= spent,
-        "the result is called optimal, but its bound does not meet its plan": (
-            is_tight or result.status != "optimal"
-        ),
-    }
-    return [fault for fault, holds in claims.items() if not holds]
+        yield _Claim(False, "", f"the result holds no plan: its status is {result.status}")
+        return
+    active, spent, budget = replayed.active, replayed.cost, result.settings.get("budget")
+    alpha = Fraction(str(result.settings.get("alpha") or 0))
+    target = max(result.target, math.ceil(alpha * instance.nodes))
+    yield _Claim(
+        spent == result.cost,
+        "" if replayed.faults else f"every incentive is on offer, and they cost {number(spent)}",
+        f"the plan costs {spent}, not {result.cost}",
+    )
+    yield _Claim(
+        active == result.active, "", f"the plan activates {active} nodes, not {result.active}"
+    )
+    yield _Claim(
+        active >= target,
+        f"the plan activates {active:,}, which meets the target of {target:,}",
+        f"the plan activates {active} nodes, short of the target of {target}",
+    )
+    if budget is not None:
+        yield _Claim(
+            spent <= budget,
+            f"the cost is within the budget of {number(budget)}",
+            f"the plan costs {spent}, over the budget of {budget}",
+        )
+    if worst := _worst_case_claimed(result):
+        gamma = result.settings.get("gamma", 1.0)
+        factors = 1 + worst.thresholds, 1 - worst.weights
+        sure = len(activated(instance, gamma, replayed.amounts, *factors))
+        yield _Claim(
+            sure >= target,
+            f"it activates {sure:,} even in the worst case with {worst}",
+            f"with {worst} the plan may activate only {sure} nodes, short of the target of "
+            f"{target}, so its {'margin' if result.settings.get('margin') else 'worst case'} fails",
+        )
+
+
+def _worst_case_claimed(result: Result) -> Noise | None:
+    if margin := result.settings.get("margin"):
+        return Noise(Fraction(str(margin)), "thresholds")
+    return None if _sampling_claimed(result) else noise_recorded(result.settings)
+
+
+def _sampling_claimed(result: Result) -> str | None:
+    judged, noise = result.details.get("noise"), noise_recorded(result.settings)
+    if not (noise and isinstance(judged, dict) and judged.get("samples")):
+        return None
+    return f"the plan met the target in {judged.get('successes')} of {judged['samples']} samples"

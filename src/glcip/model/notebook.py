@@ -3,8 +3,8 @@
 from html import escape
 
 from glcip.model.result_fields import ResultFields
-from glcip.model.sentences import answer, assurances
-from glcip.wording import number, printable
+from glcip.model.sentences import answer, assurances, payment_rows
+from glcip.wording import printable
 
 _ROWS_SHOWN = 20
 
@@ -18,8 +18,8 @@ def result_html(result: ResultFields) -> str:
         parts.append("<table><tr><th>node</th><th>incentive</th><th>cost</th></tr>")
         parts += [
             f"<tr><td><code>{escape(printable(node))}</code></td>"
-            f"<td>{number(incentive)}</td><td>{number(cost)}</td></tr>"
-            for node, incentive, cost in result.plan[:_ROWS_SHOWN]
+            f"<td>{incentive}</td><td>{cost}</td></tr>"
+            for node, incentive, cost in payment_rows(result, _ROWS_SHOWN)
         ]
         parts.append("</table>")
     if len(result.plan) > _ROWS_SHOWN:

@@ -6,7 +6,7 @@ import numpy as np
 
 from glcip.errors import InputError
 from glcip.kernels.arrays import Array
-from glcip.model.graph import owners
+from glcip.model.graph import owners, per_node
 from glcip.model.instance import MENU_ONLY, Instance
 from glcip.model.numbers import MAX_VALUE, exact, unscaled
 from glcip.model.result_fields import Payment
@@ -76,3 +76,23 @@ def payments_of(instance: Instance, nodes: Array, amounts: Array) -> tuple[Payme
         Payment(labels[node], unscaled(amount, scale), unscaled(cost, cost_scale))
         for node, amount, cost in rows
     )
+
+
+def unaided_amounts(instance: Instance) -> Array:
+    """For each node the cheapest incentive that activates it alone, or else its largest."""
+    menus = instance.menus
+    allowance = instance.scale // 2 if instance.rounded else 0
+    lack = np.where(instance.already_active, 0, instance.threshold - allowance).clip(0)
+    amounts = per_node(np.maximum, menus.start, menus.amount)
+    nodes = owners(menus.start)
+    enough = np.flatnonzero(menus.amount >= lack[nodes])
+    enough = enough[np.lexsort((-menus.amount[enough], -menus.cost[enough]))]
+    amounts[nodes[enough]] = menus.amount[enough]  # the last one written is the cheapest
+    return np.where((menus.unit_cost != MENU_ONLY) | (lack == 0), lack, amounts)
+
+
+def seeds_among(instance: Instance, plan: Iterable[Payment]) -> tuple[str, ...]:
+    """The labels, as text, of the paid nodes whose incentive is a seed."""
+    offered = seed_offers(instance)
+    names = (str(payment.node) for payment in plan) if offered.any() else ()
+    return tuple(name for name in names if name in instance.index and offered[instance.index[name]])

@@ -40,6 +40,8 @@ class ResultFields:
     target: int
     active: int
     plan: tuple[Payment, ...] = field(repr=False)
+    # The paid nodes whose incentive is a seed, as text.
+    seeds: tuple[str, ...] = field(default=(), repr=False)
     # No plan activates more nodes than this; under a budget, no plan within the budget.
     reach_bound: int | None = None
     interrupted: bool = False

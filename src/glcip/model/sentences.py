@@ -1,6 +1,9 @@
 """Results in words, the same in the terminal, the notebook and the report."""
 
+from collections.abc import Iterator
+
 from glcip.model.result_fields import ResultFields
+from glcip.model.shares import noise_recorded
 from glcip.wording import WEAK_BOUND_GAP, counted, number, percent
 
 
@@ -17,7 +20,7 @@ def answer(result: ResultFields) -> str:
 
 
 def assurances(result: ResultFields) -> list[str]:
-    """The goal, and what is proved about the plan."""
+    """The goal, and what the result says of other plans. A stored one may have been edited."""
     budget = result.settings.get("budget")
     lines = robustness(result)
     if result.status == "infeasible":
@@ -31,15 +34,15 @@ def assurances(result: ResultFields) -> list[str]:
 
 def robustness(result: ResultFields) -> list[str]:
     """What a margin or noise means for this result; nothing if it was made without."""
-    margin, noise = result.settings.get("margin"), result.settings.get("noise")
+    margin, noise = result.settings.get("margin"), noise_recorded(result.settings)
     if isinstance(margin, float):
         higher = f"every threshold up to {100 * margin:g}% higher"
         if not result.has_plan:
             return [f"That is with {higher}, and the same incentives on offer."]
         return [f"The plan reaches at least {result.target:,} with {higher}."]
-    if not isinstance(noise, float) or result.status == "infeasible":
+    if noise is None or result.status == "infeasible":
         return []
-    under = f"with thresholds and weights off by up to {100 * noise:g}%"
+    under = f"with {noise}"
     judged = result.details.get("noise")
     if not result.has_plan or not isinstance(judged, dict):
         return [f"No plan was shown to meet the target often enough {under}."]
@@ -52,20 +55,27 @@ def robustness(result: ResultFields) -> list[str]:
 def _proof_of_cost(result: ResultFields) -> list[str]:
     plan = "such plan" if result.settings.get("margin") else "plan"
     if result.status == "optimal":
-        return [f"It is proved that no {plan} is cheaper."]
+        return [f"The solver found that no {plan} is cheaper."]
     if result.lower_bound is None:
-        return ["Nothing is proved about cheaper plans."]
+        return ["Nothing is known about cheaper plans."]
     gap = "" if result.gap is None else f", a gap of {percent(result.gap)}"
-    lines = [f"It is proved that no {plan} costs less than {number(result.lower_bound)}{gap}."]
+    lines = [f"The solver found that no {plan} costs less than {number(result.lower_bound)}{gap}."]
     if (result.gap or 0) > WEAK_BOUND_GAP:
-        lines.append("The gap says how little is proved, not that the plan is poor.")
+        lines.append("The gap says how little is known, not that the plan is poor.")
     return lines
 
 
 def _proof_of_reach(result: ResultFields) -> list[str]:
-    if result.reach_bound is None:
+    if result.reach_bound is None or result.reach_bound == result.nodes:
         return []
     such = " with that margin" if result.settings.get("margin") else ""
     return [
-        f"It is proved that no plan within it activates more than {result.reach_bound:,}{such}."
+        f"The solver found that no plan within it activates more than {result.reach_bound:,}{such}."
     ]
+
+
+def payment_rows(result: ResultFields, most: int) -> Iterator[tuple[str, str, str]]:
+    """The first payments as people read them."""
+    seeds = set(result.seeds)
+    for node, incentive, cost in result.plan[:most]:
+        yield str(node), "seed" if str(node) in seeds else number(incentive), number(cost)

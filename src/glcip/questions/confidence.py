@@ -16,7 +16,7 @@ from glcip.errors import InputError
 from glcip.model.cascade import cascade
 from glcip.model.instance import Instance
 from glcip.model.numbers import unscaled
-from glcip.model.payments import amounts_paid, on_offer, payments_of
+from glcip.model.payments import amounts_paid, on_offer, payments_of, seeds_among
 from glcip.model.prices import build_prices
 from glcip.model.progress import Progress
 from glcip.model.result import Result
@@ -131,6 +131,7 @@ class WithConfidence:
         spread = cascade(instance, self._nominal.settings["gamma"], amounts)
         # A payment may be there only for the samples: its node need not activate on the given data.
         nodes = np.concatenate((spread.order, np.flatnonzero(spread.round < 0)))
+        plan = payments_of(instance, nodes[amounts[nodes] > 0], amounts)
         judged = {"samples": best.samples, "successes": best.successes} if best else None
         return replace(
             self._nominal,
@@ -140,7 +141,8 @@ class WithConfidence:
             gap=None,
             seconds=round(ending.seconds, 4),
             active=len(spread.order),
-            plan=payments_of(instance, nodes[amounts[nodes] > 0], amounts),
+            plan=plan,
+            seeds=seeds_among(instance, plan),
             reach_bound=None,
             interrupted=ending.interrupted,
             out_of_memory=ending.out_of_memory,

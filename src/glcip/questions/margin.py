@@ -7,7 +7,7 @@ from glcip.engines.limits import Limits
 from glcip.engines.noise.pessimism import with_margin
 from glcip.model.cascade import cascade
 from glcip.model.instance import Instance
-from glcip.model.payments import payments_of
+from glcip.model.payments import payments_of, seeds_among
 from glcip.model.problem import checked_gamma
 from glcip.model.progress import Progress
 from glcip.model.result import Result
@@ -53,9 +53,11 @@ class WithMargin:
         variant, instance = self._variant, self._variant.original
         paid, amounts = variant.original_payments(result)
         counts_reach = result.settings["budget"] is not None or result.status == "infeasible"
+        plan = payments_of(instance, paid, amounts)
         result = replace(
             result,
-            plan=payments_of(instance, paid, amounts),
+            plan=plan,
+            seeds=seeds_among(instance, plan),
             active=len(cascade(instance, result.settings["gamma"], amounts).order),
             reach_bound=result.reach_bound if counts_reach else None,
             settings={**result.settings, "margin": float(self._margin)},

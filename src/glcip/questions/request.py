@@ -15,7 +15,7 @@ from glcip.model.numbers import NEVER, Number, exact
 from glcip.model.payments import amounts_paid
 from glcip.model.problem import Problem, alpha_of, checked_gamma, target_of
 from glcip.model.result import Result
-from glcip.model.shares import Share
+from glcip.model.shares import Share, recorded_share
 from glcip.questions.least_cost import LeastCost
 from glcip.questions.most_reach import MostReach
 from glcip.solver.arguments import Effort, optional
@@ -40,7 +40,7 @@ class Request:
         if self.budget is not None and effort.mip and effort.mip.export_model is not None:
             raise InputError("a budget takes one model for each target tried; use glcip export")
         settings = {
-            "alpha": float(alpha_of(self.alpha)) if self.budget is None else None,
+            "alpha": recorded_share(alpha_of(self.alpha)) if self.budget is None else None,
             "gamma": checked_gamma(self.gamma),
             "budget": optional(self.budget, "the budget"),
             **effort.recorded,

@@ -70,7 +70,7 @@ class MipMethod:
             model = self._model or paper_methods.formulate(self.name, self._problem)
             model_files.write_relaxation(model, list(self._cuts or ()), self.name, path)
         except InputError as error:  # the result must not be lost for this
-            _log.warning("the model was not exported: %s", error)
+            _log.warning("%s", error)
 
 
 @functools.cache

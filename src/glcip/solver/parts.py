@@ -14,6 +14,12 @@ from glcip.engines.turns import Engine, interleaved, on_threads
 from glcip.kernels.arrays import Array
 from glcip.model.plan import order_within
 
+# A part is shared by all threads unless it is this many times smaller than a thread's fair share.
+_SHARED_FROM = 4
+# The work between two gatherings, for each node and arc and for each part: less gives fresher
+# totals, at the price of more replays.
+_GATHER_WORK, _PART_WORK = 30, 2000
+
 # Given a run, what each of its threads is to do.
 Team = Callable[[Run], Callable[[int], list[Engine]]]
 
@@ -51,7 +57,7 @@ class _Assembly:
 
     def _run_of(self, part: Part) -> Run:
         whole = self._run
-        is_shared = 4 * whole.threads * len(part.origin) >= self._nodes
+        is_shared = _SHARED_FROM * whole.threads * len(part.origin) >= self._nodes
         run = Run(
             part.problem,
             whole.limits,
@@ -78,7 +84,9 @@ class _Assembly:
         problem, since = self._run.problem, 0
         for work in interleaved(self._run, engines):
             since += work
-            if since > 30 * (problem.nodes + problem.instance.arcs) + 2000 * len(self._runs):
+            if since > _GATHER_WORK * (problem.nodes + problem.instance.arcs) + _PART_WORK * len(
+                self._runs
+            ):
                 since = 0
                 self.gather()
             yield work

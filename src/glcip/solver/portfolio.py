@@ -18,6 +18,16 @@ _COVERING_ARCS = 500_000
 _BRANCHING_NODES = 200
 # Most cases are proved before the branch-and-cut would have been set up.
 _HEAD_START = 20_000_000
+# However large the network, the provers keep this share: a bound is wanted too.
+_LEAST_HOPE = 0.1
+# A prover's share falls with this power of its gap against the best one's. A higher power backs
+# the leader sooner, and the least shares let a slow starter catch up.
+_SHARPNESS, _LEAST_SHARE, _LEAST_ROOT_SHARE = 4, 0.02, 0.3
+# The heuristics keep their full share for this multiple of the work that last paid off, and for
+# some work on each arc; then it fades to the least. Longer finds more plans, and delays proofs.
+_PATIENCE, _FIRST_WORK_PER_ARC, _LEAST_FRESHNESS = 3, 200_000, 0.5
+# Their share equals a prover's at this many nodes, and follows the size within these limits.
+_EVEN_NODES, _LEAST_BY_SIZE, _MOST_BY_SIZE = 500, 0.5, 3
 
 
 def heuristic(run: Run) -> None:
@@ -55,6 +65,7 @@ class _Heuristics:
         before = self._run.cost
         for work in slices:
             self._work += work
+            self._run.tally("heuristics", work=work, improvements=int(self._run.cost < before))
             if self._run.cost < before:
                 self._fruitful_work = self._work
             yield work
@@ -62,9 +73,10 @@ class _Heuristics:
 
     def _share(self) -> float:
         problem = self._run.problem
-        warming_up = 200_000 * problem.instance.arcs
-        freshness = min(1.0, (3 * self._fruitful_work + warming_up) / max(self._work, 1))
-        return max(0.5, freshness) * min(max(0.5, problem.nodes / 500), 3)
+        deserved = _PATIENCE * self._fruitful_work + _FIRST_WORK_PER_ARC * problem.instance.arcs
+        freshness = min(1.0, deserved / max(self._work, 1))
+        by_size = min(max(_LEAST_BY_SIZE, problem.nodes / _EVEN_NODES), _MOST_BY_SIZE)
+        return max(_LEAST_FRESHNESS, freshness) * by_size
 
 
 class _Provers:
@@ -75,7 +87,7 @@ class _Provers:
         self._run = run
         self._deepening = Deepening(run, run.threads) if searches else None
         self._tree = Tree(run) if arcs <= _COVERING_ARCS else None
-        self._hope = max(0.1, min(1.0, _BRANCHING_NODES / run.problem.nodes))
+        self._hope = max(_LEAST_HOPE, min(1.0, _BRANCHING_NODES / run.problem.nodes))
 
     def engines(self, thread: int) -> list[Engine]:
         engines = [_Heuristics(self._run, thread).engine]
@@ -98,9 +110,9 @@ class _Provers:
     def _tree_share(self) -> float:
         assert self._tree is not None
         share = self._share(self._tree.bound)
-        return max(share, 0.3) if self._tree.is_at_root else self._hope * share
+        return max(share, _LEAST_ROOT_SHARE) if self._tree.is_at_root else self._hope * share
 
     def _share(self, bound: float) -> float:
         run = self._run
         nearness = (run.ceiling - run.bound + 1) / max(run.ceiling - bound + 1, 1)
-        return max(0.02, min(nearness, 1.0) ** 4)
+        return max(_LEAST_SHARE, min(nearness, 1.0) ** _SHARPNESS)

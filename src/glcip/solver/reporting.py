@@ -8,7 +8,7 @@ import numpy as np
 
 from glcip.model.cascade import cascade
 from glcip.model.numbers import NEVER, unscaled
-from glcip.model.payments import payments_of
+from glcip.model.payments import payments_of, seed_offers
 from glcip.model.plan import Plan
 from glcip.model.problem import Problem
 from glcip.model.progress import Progress
@@ -73,7 +73,7 @@ def result_of(
     active = len(cascade(instance, problem.gamma, amounts).order)
     if plan is not None and active < standing.target:
         raise AssertionError(f"the plan activates {active} nodes, not {standing.target}")
-    paid = np.empty(0) if plan is None else plan.order[amounts[plan.order] > 0]
+    paid = np.empty(0, np.int64) if plan is None else plan.order[amounts[plan.order] > 0]
     has_budget = settings["budget"] is not None
     gap = gap_of(standing, has_budget)
     status: Status = "feasible" if gap else "optimal"
@@ -92,6 +92,7 @@ def result_of(
         target=standing.target,
         active=active,
         plan=() if plan is None else payments_of(instance, paid, amounts),
+        seeds=tuple(str(instance.labels[node]) for node in paid[seed_offers(instance)[paid]]),
         reach_bound=standing.reach_bound,
         interrupted=ending.interrupted,
         out_of_memory=ending.out_of_memory,

@@ -7,7 +7,7 @@ from contextlib import closing
 from typing import NamedTuple, Protocol, TypeVar
 
 from glcip.engines.limits import Limits
-from glcip.engines.turns import start_thread
+from glcip.memory import is_out_of_memory
 from glcip.solver.arguments import Effort
 from glcip.solver.methods import Method, method_named
 
@@ -58,7 +58,9 @@ def ask(
         interrupted = out_of_memory = False
         try:
             interrupted = _supervise(lambda: question.work(method), limits, report)
-        except MemoryError:
+        except Exception as error:
+            if not is_out_of_memory(error):
+                raise
             out_of_memory = True  # leaving this block frees what the engines held
         return question.answer(Ending(round(limits.elapsed(), 4), interrupted, out_of_memory))
 
@@ -79,7 +81,7 @@ def _supervise(work: Callable[[], None], limits: Limits, tick: Callable[[], None
     worker = threading.Thread(target=guarded, name="glcip-solve")
     interrupted = False
     try:
-        start_thread(worker)
+        worker.start()
         while (
             not finished.wait(min(_TICK_SECONDS, limits.seconds_left())) and limits.seconds_left()
         ):

@@ -1,4 +1,4 @@
-"""Compiling the kernels before the clock starts."""
+"""Calling every engine on a toy, for those who cannot wait for a compilation later."""
 
 import functools
 import itertools

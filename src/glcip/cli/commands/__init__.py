@@ -1,1 +1,1 @@
-"""One thin module a command, each with a function `command`."""
+"""One thin module a command, each with a function `command` and an `EXAMPLE` of its arguments."""

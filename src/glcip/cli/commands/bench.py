@@ -16,6 +16,9 @@ if TYPE_CHECKING:
     from glcip.bench.entries import Entry
     from glcip.bench.jobs import Job, Settings
 
+EXAMPLE = "examples/small-world.txt --alpha 0.5,1 --method auto,cf --time-limit 5"
+
+
 # The options of `InputOptions` without its one file, to apply to each file in turn.
 ReadingOptions: Any = make_dataclass(
     "ReadingOptions",
@@ -37,9 +40,11 @@ class GridOptions:
 
     def grid(self) -> "list[Settings]":
         from glcip.bench.jobs import settings_grid
+        from glcip.model.problem import alpha_of
+        from glcip.model.shares import recorded_share
 
         return settings_grid(
-            _numbers(self.alpha, "--alpha"),
+            [recorded_share(alpha_of(share)) for share in self.alpha.split(",")],
             _numbers(self.gamma, "--gamma"),
             [name.strip() for name in self.method.split(",")],
             time_limit=self.time_limit,

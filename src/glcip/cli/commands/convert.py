@@ -7,6 +7,8 @@ from glcip.cli.options.source import InputOptions
 from glcip.cli.saved_plans import prepare_output
 from glcip.wording import counted, printable
 
+EXAMPLE = "examples/edges.csv --nodes examples/people.csv -o village.json"
+
 
 def command(
     source: InputOptions,

@@ -1,22 +1,25 @@
 import json
-import sys
-from contextlib import nullcontext
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from glcip.cli.display.columns_of_text import print_table
-from glcip.cli.display.progress import announcing_compilation
-from glcip.cli.display.terminal import console
+from glcip.cli.display.progress import live_line
+from glcip.cli.display.result_summary import ending_of
 from glcip.cli.options.common import AsJson, Gamma, Seed, Threads, TimeLimit
 from glcip.cli.options.source import InputOptions
-from glcip.cli.saved_plans import prepare_output
+from glcip.cli.saved_plans import prepare_output, print_notes
 from glcip.errors import InputError
-from glcip.wording import number, printable
+from glcip.io.files import write_somewhere
+from glcip.wording import number
 
 if TYPE_CHECKING:
     from glcip.questions.curve import Curve
+
+
+EXAMPLE = "examples/edges.csv --nodes examples/people.csv"
 
 
 def command(
@@ -44,10 +47,8 @@ def command(
     if plot:
         plots.require_plotting(plot)
     instance = source.read()
-    for note in instance.notes:
-        print(printable(note), file=sys.stderr if as_json else sys.stdout, flush=True)
-    status = console(stderr=True).status("starting") if sys.stderr.isatty() else nullcontext()
-    with status as live, announcing_compilation():
+    print_notes(source, instance, as_json)
+    with live_line() as live:
 
         def show(seconds: float, unproved: int, total: int) -> None:
             if live:
@@ -68,14 +69,14 @@ def command(
     else:
         _print_curve(found)
     if output:
-        found.write(output)
+        write_somewhere(output, found.write)
     if plot:
-        plots.save_plot(plots.plot_curve, found, plot)
+        write_somewhere(plot, partial(plots.save_plot, plots.plot_curve, found))
 
 
 def _print_curve(curve: "Curve") -> None:
     print(curve)
-    print(f"{'Interrupted after' if curve.interrupted else 'Took'} {curve.seconds:.2f} s.")
+    print(f"{ending_of(curve)}.")
     tip = curve.tipping_point
     rows = (
         (
@@ -93,6 +94,7 @@ def _to_dict(curve: "Curve") -> dict[str, Any]:
         "format": 1,
         "seconds": curve.seconds,
         "interrupted": curve.interrupted,
+        "out_of_memory": curve.out_of_memory,
         "tipping_point": curve.tipping_point and curve.tipping_point._asdict(),
         "points": [point._asdict() for point in curve.points],
     }

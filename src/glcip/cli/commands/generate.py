@@ -7,6 +7,8 @@ from glcip.cli.options.common import Seed
 from glcip.cli.saved_plans import prepare_output
 from glcip.wording import printable
 
+EXAMPLE = "scale-free --nodes 1000 --degree 6 -o network.txt"
+
 
 def command(
     output: Annotated[Path, typer.Option("--output", "-o", help="The file to write.")],

@@ -7,10 +7,9 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from glcip.cli.display.columns_of_text import print_table
-from glcip.cli.display.progress import announcing_compilation
 from glcip.cli.options.common import Alpha, AsJson, Gamma, Seed
 from glcip.cli.options.source import InputOptions
-from glcip.cli.options.uncertainty import Noise, Samples
+from glcip.cli.options.uncertainty import Noise, Samples, Vary
 from glcip.cli.saved_plans import prepare_output, read_with_result
 from glcip.errors import InputError
 from glcip.wording import counted, number
@@ -19,6 +18,7 @@ if TYPE_CHECKING:
     from glcip.explain.simulation import Simulation
     from glcip.explain.trace import Activation
 
+EXAMPLE = "examples/edges.csv result.json --noise 10%"
 _ROWS_SHOWN = 40
 
 
@@ -26,7 +26,10 @@ def command(
     source: InputOptions,
     result_file: Annotated[
         Path | None,
-        typer.Argument(metavar="[RESULT]", help="A saved result (.json) or plan (.csv)."),
+        typer.Argument(
+            metavar="[RESULT]",
+            help="A saved result (.json), a plan (.csv, .xlsx), or names, one a line.",
+        ),
     ] = None,
     seeds: Annotated[
         list[str] | None, typer.Option(help="Nodes that start active, as Ann,Bo; may be repeated.")
@@ -38,6 +41,7 @@ def command(
     alpha: Alpha = None,
     gamma: Gamma = None,
     noise: Noise = None,
+    vary: Vary = None,
     samples: Samples = 1000,
     seed: Seed = 0,
     output: Annotated[
@@ -56,23 +60,26 @@ def command(
 
     if result_file is None and not seeds:
         raise InputError("give a saved result or plan, or --seeds")
+    if vary and noise is None:
+        raise InputError("--vary needs the --noise that it is about")
     for path in (output, plot):
         prepare_output(path, [*source.paths(), *filter(None, [result_file])])
     write = writer_for(output) if output else None
     if plot:
         plots.require_plotting(plot)
-    with announcing_compilation():
-        instance, result = (
-            read_with_result(source, result_file, alpha, gamma)
-            if result_file
-            else (source.read(), None)
+    instance, result = (
+        read_with_result(source, result_file, alpha, gamma, [output, plot])
+        if result_file
+        else (source.read(), None)
+    )
+    names = [name for typed in seeds or () for name in _names(typed, instance.index)]
+    simulation = simulate(instance, result or (), seeds=names, alpha=alpha, gamma=gamma)
+    stories = {node: simulation.why(node) for node in why or ()}
+    stress = None
+    if noise is not None:
+        stress = stress_test(
+            simulation, noise=noise, samples=samples, seed=seed, vary=vary or "both"
         )
-        names = [name for typed in seeds or () for name in _names(typed, instance.index)]
-        simulation = simulate(instance, result or (), seeds=names, alpha=alpha, gamma=gamma)
-        stories = {node: simulation.why(node) for node in why or ()}
-        stress = None
-        if noise is not None:
-            stress = stress_test(simulation, noise=noise, samples=samples, seed=seed)
     if write and output:
         write(simulation, output)
     if plot:
@@ -108,15 +115,18 @@ def _headline(simulation: "Simulation") -> str:
 
 
 def _print_activations(simulation: "Simulation") -> None:
-    rows = [_cells(row) for row in itertools.islice(simulation.activations(), _ROWS_SHOWN)]
+    rows = [
+        _cells(row, simulation.is_seed[simulation.instance.index[str(row.node)]])
+        for row in itertools.islice(simulation.activations(), _ROWS_SHOWN)
+    ]
     header = ("node", "round", "tipped by", "incentive", "influence", "threshold")
     print_table(header, rows, text_columns=(0, 2))
     if (rest := simulation.instance.nodes - len(rows)) > 0:
         print(f" and {rest:,} more; -o cascade.csv saves them all.")
 
 
-def _cells(row: "Activation") -> list[str]:
-    incentive = "seed" if row.seed else number(row.incentive) if row.incentive else ""
+def _cells(row: "Activation", is_seed: bool) -> list[str]:
+    incentive = "seed" if is_seed else number(row.incentive) if row.incentive else ""
     when = "never" if row.round is None else number(row.round)
     tipper = "" if row.tipped_by is None else str(row.tipped_by)
     return [str(row.node), when, tipper, incentive, number(row.influence), number(row.threshold)]

@@ -5,14 +5,16 @@ from typing import Annotated
 
 import typer
 
+from glcip.cli.display.messages import show_scip_log
 from glcip.cli.display.progress import watching
-from glcip.cli.display.result_summary import print_summary
-from glcip.cli.options.common import Alpha, AsJson, Gamma, Seed, Threads, TimeLimit
+from glcip.cli.display.result_summary import ending_of, print_summary
+from glcip.cli.options.common import Alpha, AsJson, Budget, Gamma, Seed, Threads, TimeLimit
 from glcip.cli.options.mip_flags import MipFlags
 from glcip.cli.options.source import InputOptions
 from glcip.cli.options.uncertainty import RobustOptions
-from glcip.cli.saved_plans import prepare_output, read_with_result
-from glcip.wording import counted, printable
+from glcip.cli.saved_plans import prepare_output, print_notes, read_with_result, save_result
+
+EXAMPLE = "examples/edges.csv --nodes examples/people.csv --alpha 75% -o result.json"
 
 
 def command(
@@ -21,9 +23,7 @@ def command(
     robust: RobustOptions,
     alpha: Alpha = None,
     gamma: Gamma = None,
-    budget: Annotated[
-        float | None, typer.Option(help="Activate the most nodes within this cost instead.")
-    ] = None,
+    budget: Budget = None,
     method: Annotated[
         str,
         typer.Option(
@@ -50,28 +50,34 @@ def command(
     output: Annotated[
         Path | None,
         typer.Option(
-            "--output", "-o", help="Save the result (.json) or plan (.csv) as it improves."
+            "--output", "-o", help="Save the result (.json) or plan (.csv, .xlsx) as it improves."
         ),
     ] = None,
     as_json: AsJson = False,
     verbose: Annotated[
-        bool, typer.Option("--verbose", "-v", help="Log each improvement, and print statistics.")
+        bool,
+        typer.Option(
+            "--verbose", "-v", help="Log each improvement, the engines' statistics and SCIP's log."
+        ),
     ] = False,
 ) -> None:
     """Find the cheapest plan that activates a share of the network."""
-    from glcip.io.results.result_files import result_to_dict, write_result
+    from glcip.io.results.result_files import result_to_dict
     from glcip.questions.solve import solve_robust
 
     mip_options = mip.options()
-    prepare_output(output, source.paths())
-    prepare_output(mip.export_model, source.paths())
-    instance, saved = read_with_result(source, start) if start else (source.read(), None)
+    outputs = (output, mip.export_model)
+    for path in outputs:
+        prepare_output(path, source.paths())
+    instance, saved = (
+        read_with_result(source, start, outputs=outputs) if start else (source.read(), None)
+    )
     recorded = saved.settings if saved and saved.fingerprint else {}
     if alpha is None and budget is None:
         alpha, budget = recorded.get("alpha"), recorded.get("budget")
-    size = f"{source.file}: {counted(instance.nodes, 'node')}, {counted(instance.arcs, 'arc')}"
-    for note in (size, *instance.notes):
-        print(printable(note), file=sys.stderr if as_json else sys.stdout, flush=True)
+    print_notes(source, instance, as_json)
+    if verbose:
+        show_scip_log()
 
     with watching(verbose, budget is not None, output) as watcher:
         result = solve_robust(
@@ -93,10 +99,12 @@ def command(
         )
     try:
         if output:
-            write_result(result, output)
+            save_result(result, output)
     finally:
         if as_json:
             print(json.dumps(result_to_dict(result)))
+            if result.out_of_memory:
+                print(f"warning: {ending_of(result)}.", file=sys.stderr)
         else:
             print_summary(result, verbose)
     raise typer.Exit(0 if result.has_plan else 1)

@@ -13,7 +13,7 @@ from glcip.bench.summary import Row, Summary
 from glcip.cli.display.terminal import console
 from glcip.wording import printable
 
-_HEADINGS = {"gamma": "Γ", "alpha": "α", "seconds": "time (s)"}
+_HEADINGS = {"seconds": "time (s)"}
 _FORMATS = {"gamma": "g", "alpha": "g", "mean_gap": ".1%", "seconds": ".2f"}
 
 

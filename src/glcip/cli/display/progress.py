@@ -17,13 +17,6 @@ if TYPE_CHECKING:
     from glcip.model.progress import Progress
 
 
-def announcing_compilation() -> AbstractContextManager[None]:
-    from glcip.kernels import jit
-
-    notice = "Compiling the kernels. This happens once, and does not count against the time limit."
-    return jit.announcing_compilation(lambda: print(notice, file=sys.stderr))
-
-
 class Watcher:
     """Shows each progress report, and saves the best plan now and then."""
 
@@ -76,6 +69,10 @@ class Watcher:
 
 @contextmanager
 def watching(verbose: bool, has_budget: bool, output: Path | None) -> Iterator[Watcher]:
-    status = console(stderr=True).status("starting") if sys.stderr.isatty() else nullcontext()
-    with status as live, announcing_compilation():
+    with live_line() as live:
         yield Watcher(live, verbose, has_budget, output)
+
+
+def live_line() -> "AbstractContextManager[Status | None]":
+    """A line that can be rewritten, if there is a terminal."""
+    return console(stderr=True).status("starting") if sys.stderr.isatty() else nullcontext()

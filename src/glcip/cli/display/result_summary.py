@@ -51,8 +51,14 @@ def _sentences(result: "Result") -> Iterator[str]:
         yield "What is proved is about those higher thresholds."
     if cutoff is not None and result.status != "optimal" and (result.lower_bound or 0) >= cutoff:
         yield f"It is proved that nothing is cheaper than the cutoff of {number(cutoff)}."
-    ending = "Interrupted after" if result.interrupted else "Took"
-    yield f"{ending} {result.seconds:.2f} s with method {result.method}."
+    yield f"{ending_of(result)} with method {result.method}."
+
+
+def ending_of(answer: Any) -> str:
+    """How long a question took, and why it ended if that was not its limit."""
+    if answer.out_of_memory:
+        return f"Ran out of memory, so this is the best found so far, after {answer.seconds:.2f} s"
+    return f"{'Interrupted after' if answer.interrupted else 'Took'} {answer.seconds:.2f} s"
 
 
 def _doubts(result: "Result", has_budget: bool) -> Iterator[str]:
@@ -76,9 +82,8 @@ def _details(details: Mapping[str, Any], prefix: str = "") -> Iterator[str]:
 
 
 def _print_plan(result: "Result", rows: int) -> None:
-    cells = (
-        (str(node), number(incentive), number(cost)) for node, incentive, cost in result.plan[:rows]
-    )
-    print_table(("node", "incentive", "cost"), cells, text_columns=(0,))
+    from glcip.model.sentences import payment_rows
+
+    print_table(("node", "incentive", "cost"), payment_rows(result, rows), text_columns=(0,))
     if len(result.plan) > rows:
         print(f" and {len(result.plan) - rows:,} more; -o plan.csv saves them all.")

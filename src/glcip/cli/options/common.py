@@ -6,17 +6,29 @@ from typing import Annotated
 import typer
 
 Alpha = Annotated[
-    float | None,
-    typer.Option("--alpha", "-a", help="The share of nodes to activate.", show_default="1.0"),
+    str | None,
+    typer.Option(
+        "--alpha",
+        "-a",
+        metavar="SHARE",
+        help="The share of nodes to activate: 0.6 or 60%.",
+        show_default="100%",
+    ),
 ]
 Gamma = Annotated[
     float | None,
-    typer.Option("--gamma", "-g", help="The exponent Γ on influence.", show_default="1.0"),
+    typer.Option("--gamma", "-g", help="The exponent on influence.", show_default="1.0"),
+]
+Budget = Annotated[
+    float | None, typer.Option(help="Activate the most nodes within this cost instead.")
 ]
 TimeLimit = Annotated[float, typer.Option(help="Seconds to spend solving; inf for no limit.")]
 Threads = Annotated[int | None, typer.Option(help="Threads to use.", show_default="all cores")]
 Seed = Annotated[int, typer.Option(help="The seed of all random choices.")]
 AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON object and nothing else.")]
 ResultFile = Annotated[
-    Path, typer.Argument(metavar="RESULT", help="A saved result (.json) or plan (.csv).")
+    Path,
+    typer.Argument(
+        metavar="RESULT", help="A saved result (.json), a plan (.csv, .xlsx), or names, one a line."
+    ),
 ]

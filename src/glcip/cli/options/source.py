@@ -1,6 +1,6 @@
 """The options that say how to read a network."""
 
-import inspect
+from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -55,36 +55,22 @@ class InputOptions:
     def read(self, result: "Result | None" = None) -> "Instance":
         """Read the network; options not given now are those that the result recorded."""
         from glcip.io.reading import read
+        from glcip.io.results.rereading import read_as_recorded
 
-        recorded = self._recorded(result)
-        if unknown := recorded.keys() - (inspect.signature(read).parameters.keys() - {"path"}):
-            raise InputError(f"the result records an option that is unknown here: {min(unknown)}")
         given = {name: value for name, value in vars(self).items() if value not in (None, False)}
         del given["file"]
-        if self.incentives not in (None, recorded.get("incentives")):
-            recorded.pop("costs", None)
         if given.pop("column", None):
-            given["columns"] = {**recorded.get("columns", {}), **self._columns()}
-        return read(self.file, **recorded | given)
+            given["columns"] = self._columns()
+        if result is None:
+            return read(self.file, **given)
+        return read_as_recorded(self.file, result.settings, result.fingerprint, given)
 
-    def paths(self) -> list[Path]:
-        """The files that are read, and so must not be written to."""
-        return [self.file, *([self.nodes] if self.nodes else [])]
+    def paths(self, *readings: Mapping[str, Any]) -> list[Path]:
+        """The files that these options or readings name, and that must not be written to."""
+        from glcip.io.results.rereading import node_table_of
 
-    def _recorded(self, result: "Result | None") -> dict[str, Any]:
-        recorded = result.settings.get("read", {}) if result else {}
-        if not isinstance(recorded, dict) or not isinstance(recorded.get("columns", {}), dict):
-            raise InputError("the result's record of how the network was read is damaged")
-        nodes = recorded.get("nodes")
-        if isinstance(nodes, str) and not Path(nodes).exists():
-            # The files may have moved together, perhaps from another system.
-            beside = self.file.parent / nodes.replace("\\", "/").rpartition("/")[2]
-            if not beside.is_file() and self.nodes is None:
-                raise InputError(
-                    "the result's node table is not there; give it with --nodes", nodes
-                )
-            return recorded | {"nodes": beside}
-        return dict(recorded)
+        tables = [self.nodes, *(node_table_of(self.file, reading) for reading in readings)]
+        return [self.file, *filter(None, tables)]
 
     def _columns(self) -> dict[str, str]:
         pairs = [entry.partition("=") for entry in self.column or ()]

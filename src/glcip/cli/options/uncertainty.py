@@ -12,16 +12,26 @@ Noise = Annotated[
         metavar="SHARE", help="Let each threshold and weight be off by up to this, such as 10%."
     ),
 ]
+Vary = Annotated[
+    str | None,
+    typer.Option(
+        metavar="WHAT",
+        help="What the noise touches: thresholds, weights or both.",
+        show_default="both",
+    ),
+]
+Margin = Annotated[
+    str | None,
+    typer.Option(metavar="SHARE", help="Hold for thresholds up to this much higher: 10%."),
+]
 Samples = Annotated[int, typer.Option(help="The number of perturbed networks, with --noise.")]
 
 
 @dataclass
 class RobustOptions:
-    margin: Annotated[
-        str | None,
-        typer.Option(metavar="SHARE", help="Hold for thresholds up to this much higher: 10%."),
-    ] = None
+    margin: Margin = None
     noise: Noise = None
+    vary: Vary = None
     confidence: Annotated[
         str | None,
         typer.Option(
@@ -43,4 +53,6 @@ class RobustOptions:
         inherited = {
             name: f"{100 * share:.15g}%" for name, share in shares.items() if type(share) is float
         }
+        if "vary" in recorded:
+            inherited["vary"] = recorded["vary"]
         return inherited | given

@@ -23,6 +23,10 @@ class _Patience(NamedTuple):
 _AT_ROOT = _Patience(30, 0.01, Cutting((12, 25, 50), 8, 10))
 _IN_TREE = _Patience(2, 0.05, Cutting((12,), 2, 2))
 _FROM_OUTLINE = _IN_TREE._replace(rounds=6)
+# The distance to pruning counts as at most this many typical payments for so many nodes, so that
+# cutting goes on where the gap is wide.
+_FARTHEST, _USUAL_NODES = 3, 100
+_WORK_PER_COLUMN = 100
 
 
 class Tree:
@@ -37,7 +41,7 @@ class Tree:
         run = self._run
         self._relaxation = relaxation = Relaxation(run.problem, run.seed)
         root = relaxation.root()
-        yield 100 * len(relaxation.columns.mask)
+        yield _WORK_PER_COLUMN * len(relaxation.columns.mask)
         yield from self._tighten(root, _AT_ROOT)
         self.is_at_root = False
         self._brancher = Brancher(relaxation.slots, relaxation.columns)
@@ -74,8 +78,9 @@ class Tree:
     def _tighten(self, subproblem: Subproblem, patience: _Patience) -> Iterator[int]:
         """Relax and cut in turn, until the subproblem is beaten or its bound stalls."""
         relaxation, span = self._relaxation, patience.rounds
-        farthest = 3 * relaxation.unit * max(1, self._run.problem.nodes / 100)
+        farthest = _FARTHEST * relaxation.unit * max(1, self._run.problem.nodes / _USUAL_NODES)
         bounds: list[float] = []
+        self._run.tally("branch_and_cut", subproblems=1)
         while True:
             bound, work = relaxation.relax(subproblem, float(self._dearest_wanted()))
             if patience is _AT_ROOT:

@@ -21,6 +21,11 @@ _SETTINGS = {
     "misc/allowstrongdualreds": False,
     "constraints/components/maxprerounds": 0,
     "constraints/components/propfreq": -1,
+    # These rewrite the objective, which the limit on it does not survive.
+    "misc/scaleobj": False,
+    "constraints/linear/detectpartialobjective": False,
+    "constraints/linear/detectcutoffbound": False,
+    "constraints/linear/detectlowerbound": False,
     # Branching reads the bounds of the original variables.
     "presolving/donotmultaggr": True,
     # One root, so that "at the root" and the root bound mean one thing.
@@ -35,12 +40,17 @@ _SETTINGS = {
 }
 # On larger models, probing delays the first bound by seconds.
 _MAX_PROBED_COLUMNS = 5000
+# Where it sees whole costs, SCIP prunes a ten-thousandth of a unit above the next one. Its LP is
+# that exact only for small costs, so larger ones are multiplied by a factor that hides this.
+_MAX_RANKED_COST, _NOT_WHOLE = 1000, math.sqrt(2) / 100
+# A bound from floats may be too high by this many units, and this share of itself.
+_ABSOLUTE_ERROR, _RELATIVE_ERROR = 1e-3, 1e-7
 
 
 def prove(run: Run, steps: float, unit: int) -> None:
     """Report a bound that was computed in floats, and counts in this unit of cost."""
     if steps > 0:
-        whole = math.ceil(min(steps, NEVER) * (1 - 1e-9) - 1e-3)
+        whole = math.ceil(min(steps, NEVER) * (1 - _RELATIVE_ERROR) - _ABSOLUTE_ERROR)
         run.prove(min(whole * unit, NEVER))
 
 
@@ -65,14 +75,15 @@ class BranchAndCut:
         self.error: BaseException | None = None
         self._bound = 0.0
         self._unit = model.levels.cost_unit
-        # SCIP must not rank plans by rounded costs: it only lists those that could be cheaper.
-        self._is_rounded = self._unit > run.problem.cost_step
+        # SCIP must not rank plans by large costs: it only lists those that could be cheaper.
+        self._only_lists = model.levels.cost.max() > _MAX_RANKED_COST
+        self._factor = _NOT_WHOLE if self._only_lists else 1.0
 
     def solve(self) -> None:
         run = self.run
         self._publish(nodes=0)
-        with Scip(run.seed) as self.scip:
-            if run.is_over() or not self.scip.load(self.model, run.limits):
+        with Scip(run.seed, logs=True) as self.scip:
+            if run.is_over() or not self.scip.load(self.model, run.limits, self._factor):
                 return
             self._configure()
             self.scip.solve(run.limits)
@@ -86,19 +97,22 @@ class BranchAndCut:
         scip.setParams(_SETTINGS)
         if self.model.size > _MAX_PROBED_COLUMNS:
             scip.setParam("propagating/probing/maxprerounds", 0)
-        scip.setObjIntegral()
+        if not self._only_lists:
+            scip.setObjIntegral()
         self._limit_objective()
-        self.branching = CascadeBranching(run, self.model, self.scip)
+        self.branching = CascadeBranching(run, self.model, self.scip, self._factor)
         include_callbacks(self)
 
     def _limit_objective(self) -> None:
-        scip, limit = self.scip.model, (self.run.ceiling - 1) // self._unit + 0.5
+        scip, dearest = self.scip.model, (self.run.ceiling - 1) // self._unit
+        limit = (dearest * (1 + _RELATIVE_ERROR) + 0.5) * self._factor
         if self.run.ceiling < NEVER and limit < scip.getObjlimit():
             scip.setObjlimit(limit)
 
     def report(self) -> None:
         scip = self.scip.model
-        self._bound = scip.getDualbound()
+        self._bound = scip.getDualbound() / self._factor
+        self.scip.pass_on_log()
         if scip.getStatus() == "infeasible":
             if self.run.ceiling == NEVER and not self.restricted:
                 raise AssertionError("SCIP found no plan for a feasible problem")
@@ -120,7 +134,7 @@ class BranchAndCut:
         )
 
     def accepts(self, solution: Any) -> bool:
-        return self._is_plan(solution) and not self._is_rounded
+        return self._is_plan(solution) and not self._only_lists
 
     def _is_plan(self, solution: Any) -> bool:
         """Whether the solution's incentives reach the target; if so, the run gets the plan."""
@@ -134,10 +148,11 @@ class BranchAndCut:
         """Accept the current integer point, or add constraints that it violates."""
         point = self.scip.values(None, range(self.model.size))
         if self._is_plan(None):
-            if not self._is_rounded:
+            if not self._only_lists:
                 return SCIP_RESULT.FEASIBLE
             self._limit_objective()
-            self.scip.add_constraints([self.model.another_plan(point[self.model.paying] > 0.5)])
+            chosen = point[self.model.paying] > 0.5
+            self.scip.add_constraints([self.model.cheaper_plan(chosen, self.run.ceiling)])
             return SCIP_RESULT.CONSADDED
         lazy = [each for each in self.separators if isinstance(each.family, CycleCuts)]
         for separator in (*lazy, self.cascade):

@@ -27,9 +27,11 @@ class Stall(NamedTuple):
 
 
 class CascadeBranching:
-    def __init__(self, run: Run, model: Formulation, scip: Scip) -> None:
+    def __init__(self, run: Run, model: Formulation, scip: Scip, factor: float) -> None:
+        """SCIP's objective is the cost in the levels' unit, times `factor`."""
+        self._per_cost = factor / model.levels.cost_unit
         self.run, self.model, self.scip = run, model, scip
-        self._cost = model.levels.cost[model.paid_level]
+        self._cost = model.levels.price[model.paid_level]
         self._paid = np.flatnonzero(self._cost)
         self._cheapest = self._cost[self._paid].min(initial=np.iinfo(np.int64).max)
         self._variables: list[Any] = []
@@ -43,13 +45,14 @@ class CascadeBranching:
         stall = self._stall()
         if stall is None or not len(stall.starters):
             return None
-        bound = self.scip.model.getSolObjVal(None)
+        bound = self.scip.model.getSolObjVal(None) / self._per_cost
         if bound - stall.spent > _WEAK_BOUND * (self._budget() - stall.spent):
             return None
         return max((self._variables[at] for at in stall.starters), key=lambda v: v.getLPSol())
 
     def _budget(self) -> int:
-        return (self.run.ceiling - 1) // self.model.levels.cost_unit
+        step = self.run.problem.cost_step
+        return (self.run.ceiling - 1) // step * step
 
     def _stall(self) -> Stall | None:
         model, scip = self.model, self.scip.model

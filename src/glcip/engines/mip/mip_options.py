@@ -45,9 +45,8 @@ class MipOptions:
                 raise InputError(f"the {name} gap is a share from 0 to 1, not {gap!r}")
         if self.separation not in ("exact", "fast"):
             raise InputError(f"separation is exact or fast, not {self.separation!r}")
-        path = self.export_model
-        if path is not None and Path(path).suffix.lower() not in (".lp", ".mps"):
-            raise InputError("a model is exported to a file ending in .lp or .mps", path)
+        if self.export_model is not None:
+            require_model_name(self.export_model)
 
     def recorded(self) -> dict[str, Any]:
         """The settings that shape the solve, fit for JSON."""
@@ -58,3 +57,8 @@ class MipOptions:
             "cut_rounds": int(self.cut_rounds),
             "cut_rounds_max_time": None if seconds == math.inf else seconds,
         }
+
+
+def require_model_name(path: str | os.PathLike[str]) -> None:
+    if Path(path).suffix.lower() not in (".lp", ".mps"):
+        raise InputError("a model is exported to a file ending in .lp or .mps", path)

@@ -40,13 +40,14 @@ def row(*terms: tuple[ArrayLike, ArrayLike], low: float = -math.inf, high: float
 
 
 class Block(NamedTuple):
-    """Columns between 0 and 1 that share a name, and differ in their subscripts."""
+    """Columns between 0 and `upper` that share a name, and differ in their subscripts."""
 
     name: str
     subscripts: tuple[Array, ...]
     cost: Array
     binary: bool
     branch_first: bool
+    upper: float
 
     def names(self) -> Iterator[str]:
         for subscript in zip(*(part.tolist() for part in self.subscripts), strict=True):
@@ -54,7 +55,7 @@ class Block(NamedTuple):
 
 
 class Program:
-    """A minimisation over columns between 0 and 1."""
+    """A minimisation over bounded columns."""
 
     def __init__(self) -> None:
         self.blocks: list[Block] = []
@@ -68,11 +69,12 @@ class Program:
         cost: ArrayLike = 0.0,
         binary: bool = True,
         branch_first: bool = False,
+        upper: float = 1.0,
     ) -> Array:
         """Add a column for each subscript, and return their numbers."""
         count = len(subscripts[0])
         self.blocks.append(
-            Block(name, subscripts, np.full(count, cost, float), binary, branch_first)
+            Block(name, subscripts, np.full(count, cost, float), binary, branch_first, upper)
         )
         self.size += count
         return np.arange(self.size - count, self.size)

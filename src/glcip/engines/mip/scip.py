@@ -1,9 +1,12 @@
 """SCIP's plumbing: loading a program, and solving it so that it can be stopped."""
 
 import ctypes
+import logging
+import tempfile
 from collections.abc import Iterable
-from contextlib import suppress
-from typing import Any, Self
+from contextlib import ExitStack, suppress
+from pathlib import Path
+from typing import Any, Self, TextIO
 
 import numpy as np
 import pyscipopt
@@ -14,6 +17,8 @@ from glcip.engines.limits import Limits
 from glcip.engines.mip.program import Program, Row
 from glcip.kernels.arrays import Array
 
+_log = logging.getLogger("glcip.scip")
+
 
 def lp_work(iterations: int, size: int) -> int:
     """Simplex iterations on an LP of this many rows and columns, in rough nanoseconds."""
@@ -23,19 +28,32 @@ def lp_work(iterations: int, size: int) -> int:
 class Scip:
     """One SCIP instance, freed on leaving its `with` block."""
 
-    def __init__(self, seed: int = 0) -> None:
+    def __init__(self, seed: int = 0, *, logs: bool = False) -> None:
         self.model: Any = pyscipopt.Model()
         self.model.hideOutput()
         self.model.setParam("misc/catchctrlc", False)
         self.model.setParam("misc/usesymmetry", 0)
         self.model.setParam("randomization/randomseedshift", seed % 2**30)
         self.variables: list[Any] = []
+        self._log_files = ExitStack()
+        self._log_file: TextIO | None = None
+        if logs and _log.isEnabledFor(logging.INFO):
+            # Through a file, since SCIP would print on standard output, where the JSON goes.
+            path = Path(self._log_files.enter_context(tempfile.TemporaryDirectory()), "scip.log")
+            self.model.setLogfile(str(path))
+            self._log_file = self._log_files.enter_context(path.open(errors="replace"))
 
     def __enter__(self) -> Self:
         return self
 
     def __exit__(self, *_: object) -> None:
-        self.model.free()
+        with self._log_files:
+            self.model.free()
+            self.pass_on_log()
+
+    def pass_on_log(self) -> None:
+        if self._log_file and (text := self._log_file.read().rstrip()):
+            _log.info(text)
 
     def load(self, program: Program, limits: Limits, cost_unit: float = 1.0) -> bool:
         """Build the model, unless the limits are reached first."""
@@ -44,7 +62,11 @@ class Scip:
             for name, cost in zip(block.names(), block.cost * cost_unit, strict=True):
                 if len(self.variables) % 1000 == 0 and limits.reached():
                     return False
-                self.variables.append(self.model.addVar(name, kind, ub=1.0, obj=cost))
+                self.variables.append(
+                    self.model.addVar(
+                        name, kind, ub=min(block.upper, self.model.infinity()), obj=cost
+                    )
+                )
                 if block.branch_first:
                     self.model.chgVarBranchPriority(self.variables[-1], 1)
         for constraint in program.rows():

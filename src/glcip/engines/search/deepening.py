@@ -80,6 +80,7 @@ class Deepening:
         del self._passes[its_pass.budget]
         self.bound = max(self.bound, self._total_above(its_pass.budget))
         self._run.prove(self.bound)
+        self._run.tally("search", passes=1)
 
     def _next_budget(self) -> int:
         least = self._total_above(self._newest.budget)

@@ -25,8 +25,10 @@ def exploring(run: Run, explorer: Explorer, task: Task) -> Generator[int, None, 
     explorer.load(task.subtree)
     total, end = 0, PAUSED
     while end != EXHAUSTED:
+        states = explorer.states
         end, work = explorer.advance(min(task.budget, run.ceiling - 1), SLICE)
         total += work
+        run.tally("search", work=work, states=explorer.states - states)
         if end == FOUND:
             run.offer(explorer.order())
         yield work

@@ -17,6 +17,8 @@ from glcip.errors import InputError
 from glcip.explain.report.page_data import groups_data, network_data, ranked_payments, rounds_data
 from glcip.explain.simulation import Simulation, simulate
 from glcip.io.files import FilePath, write_text
+from glcip.model.check import verdict_on
+from glcip.model.claims import bound_claimed, contradictions
 from glcip.model.instance import Instance
 from glcip.model.numbers import unscaled
 from glcip.model.payments import costs_of, on_offer, payments_of
@@ -80,11 +82,11 @@ def replayed(instance: Instance, result: Result) -> Simulation:
     amounts = on_offer(instance, simulation.amounts)
     cost = unscaled(costs_of(instance, amounts).sum(), instance.cost_scale)
     due = payments_of(instance, np.array(list(simulation.payments), np.int64), amounts)
-    claims_least_cost = result.status == "optimal" and result.settings.get("budget") is None
     if (
         (simulation.active, cost, instance.nodes) != (result.active, result.cost, result.nodes)
         or [payment[1:] for payment in due] != [payment[1:] for payment in result.plan]
-        or (claims_least_cost and result.lower_bound != cost)
+        or contradictions(result)
+        or (result.settings.get("margin") and not verdict_on(instance, result))
     ):
         raise InputError("the plan does not do what the result claims; glcip check says how")
     return simulation
@@ -131,10 +133,14 @@ def _page(result: Result, title: str, payload: str) -> str:
     if result.fingerprint:
         method = printable(result.method)[:40]
         facts += f" Solved in {result.seconds:,.2f} s with method {method}."
+    words = assurances(result)
+    if bound_claimed(result):
+        words.append("This page replayed the plan, but takes that bound on trust.")
+        facts += " glcip check --prove tests the bound."
     return Template(_asset("report.html")).substitute(
         title=escape(title or "Incentive plan"),
         answer=escape(answer(result)),
-        assurances=escape(printable(" ".join(assurances(result)))[:1000]),
+        assurances=escape(printable(" ".join(words))[:1000]),
         facts=escape(f"{facts} Page made by glcip {__version__}."),
         style=_asset("report.css"),
         data=payload,

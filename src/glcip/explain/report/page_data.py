@@ -55,7 +55,12 @@ def network_data(simulation: Simulation, paid: Array, lost: Array, thinning: int
         "allLinks": all_links,
         "centres": centres,
         "plan": [
-            [position[node], *simulation.payments[node][1:], None if loss == UNKNOWN else loss]
+            [
+                position[node],
+                "seed" if simulation.is_seed[node] else simulation.payments[node].incentive,
+                simulation.payments[node].cost,
+                None if loss == UNKNOWN else loss,
+            ]
             for node, loss in zip(paid.tolist(), lost.tolist(), strict=True)
         ],
     }

@@ -45,6 +45,8 @@ def native_text(instance: Instance) -> str:
         "heads": graph.out_node,
         "weights": graph.out_weight,
     }
+    if instance.cost_factors is not None:
+        fields["cost_included"] = instance.cost_factors
     lines = (
         f'"{name}": {json.dumps(value, separators=(",", ":"), default=np.ndarray.tolist)}'
         for name, value in fields.items()
@@ -68,7 +70,7 @@ def read_native(data: bytes, path: FilePath) -> Instance:
         return _instance(fields)
     except KeyError as error:
         raise InputError(f"it lacks the field {error}", path) from None
-    except (ValueError, TypeError, RecursionError) as error:
+    except (ValueError, TypeError, OverflowError, RecursionError) as error:
         raise InputError(f"it is damaged: {error}", path) from None
 
 
@@ -86,7 +88,12 @@ def network_of_instance(instance: Instance, path: FilePath) -> Network:
     traits, by_unit = network.traits, menus.unit_cost != MENU_ONLY
     traits["threshold"], traits["active"] = instance.threshold / scale, instance.already_active
     traits["offer"] = np.where(by_unit, Offer.ANY, Offer.LISTED)
-    traits["factor"][by_unit] = menus.unit_cost[by_unit] * scale / float(instance.cost_scale)
+    unit_costs = menus.unit_cost[by_unit] * scale / float(instance.cost_scale)
+    if instance.cost_factors is None:
+        traits["factor"][by_unit] = unit_costs
+    else:
+        traits["factor"] = traits["included"] = instance.cost_factors
+        traits["rate"][by_unit] = unit_costs
     traits["payable"] = by_unit | (np.diff(menus.start) > 0) | (instance.threshold == 0)
     return network
 
@@ -120,7 +127,17 @@ def _instance(fields: dict[str, Any]) -> Instance:
         fields["scale"],
         fields["cost_scale"],
         fields["rounded"],
+        _factors(fields.get("cost_included"), nodes),
     )
+
+
+def _factors(values: Any, nodes: int) -> Array | None:
+    if values is None:
+        return None
+    factors = np.array(values, float)
+    if factors.shape != (nodes,) or not ((factors >= 0) & (factors <= MAX_VALUE)).all():
+        raise ValueError("'cost_included' is a list with a number from 0 for each node")
+    return factors
 
 
 def _array(fields: dict[str, Any], name: str, most: int = MAX_VALUE, least: int = 0) -> Array:

@@ -26,6 +26,7 @@ from glcip.kernels.arrays import Array
 from glcip.model.graph import build_graph
 from glcip.model.instance import MENU_ONLY, Instance, Menus
 from glcip.model.numbers import MAX_SUM, MAX_VALUE
+from glcip.wording import shown
 
 # Significant digits of costs that are irrational, and of long costs per unit.
 _COST_DIGITS = 7
@@ -65,7 +66,8 @@ def assemble(network: Network, reading: Reading) -> Instance:
     cost_decimals = min(_cost_decimals(costs.level, DIGITS), cost_room)
     if len(costs.unit):
         cost_decimals = max(cost_decimals, scaled.decimals + unit_decimals)
-    labels, originals = network.labels, network.originals
+    labels, originals, factors = network.labels, network.originals, network.traits["factor"]
+    is_plain = (factors == 1).all() and (costs.unit == 1).all()
     try:
         return Instance(
             tuple(originals.get(label, label) for label in labels) if originals else tuple(labels),
@@ -76,6 +78,7 @@ def assemble(network: Network, reading: Reading) -> Instance:
             scale=10**scaled.decimals,
             cost_scale=10**cost_decimals,
             rounded=network.rounded,
+            cost_factors=None if is_plain else factors.copy(),
             read_options=recorded,
             notes=tuple(reading.notes),
         )
@@ -91,8 +94,19 @@ def _offered(network: Network, offer: Offer) -> Array:
     return np.flatnonzero(network.traits["offer"] == offer)
 
 
+def _factors(network: Network) -> Array:
+    """What multiplies each node's costs. A converted file's own factor is not applied again."""
+    wanted, included = network.traits["factor"], network.traits["included"]
+    if (lost := (included == 0) & (wanted != 0)).any():
+        node = shown(network.labels[lost.argmax()])
+        cause = f"the node {node} was converted at a cost of 0, so no other cost can be applied"
+        raise InputError(f"{cause}; use the original file", network.origin.path)
+    ratios = np.divide(wanted, included, out=np.ones(len(wanted)), where=wanted != included)
+    return ratios * network.traits["rate"]
+
+
 def _costs(network: Network, thresholds: Array, reading: Reading) -> Costs:
-    factors = network.traits["factor"]
+    factors = _factors(network)
     seeds, quartered = _offered(network, Offer.SEED), _offered(network, Offer.QUARTERS)
     quarters = _quarter_costs(network, thresholds.max(), reading) if len(quartered) else []
     nodes = np.concatenate([network.levels.node, seeds, np.repeat(quartered, 4)])

@@ -37,13 +37,16 @@ class Levels(NamedTuple):
 
 NO_LEVELS = Levels(np.zeros(0, np.int64), np.zeros(0), np.zeros(0))
 # Each node's traits, and their values where nothing is stated. A share is a threshold in percent
-# of the incoming weight, and the factor multiplies the costs of the node's incentives.
+# of the incoming weight. The factor is the node's own cost, which multiplies those of its
+# incentives, unless they include it already. The rate is the cost of a seed, or of a unit.
 TRAITS = np.array(
-    (np.nan, False, 1.0, Offer.UNSTATED, False, True),
+    (np.nan, False, 1.0, 1.0, 1.0, Offer.UNSTATED, False, True),
     [
         ("threshold", float),
         ("is_share", bool),
         ("factor", float),
+        ("included", float),
+        ("rate", float),
         ("offer", np.int8),
         ("active", bool),
         ("payable", bool),
@@ -84,4 +87,5 @@ class Network:
     def set_offers(self, nodes: Array, offers: Array | Offer, levels: Levels = NO_LEVELS) -> None:
         """Replace these nodes' incentives."""
         self.traits["offer"][nodes] = offers
+        self.traits["included"][nodes] = self.traits["rate"][nodes] = 1
         self.levels = self.levels.only(~np.isin(self.levels.node, nodes)).joined(levels)

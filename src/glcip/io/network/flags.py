@@ -85,6 +85,11 @@ def _set_offers(network: Network, reading: Reading) -> None:
     if reading.incentives is None and reading.costs is None:
         if (~empty).any():
             reading.note(f"Incentives of {counted((~empty).sum(), 'node')}: as the file states.")
+        if (empty & traits["payable"]).any() and not (network.rounded or network.cost_is_amount):
+            reading.note(
+                "No incentives were stated, so the paper's menu was assumed (quarters). To win any "
+                "node outright, at a cost of 1 or its own, give --incentives seed."
+            )
         network.set_offers(np.flatnonzero(empty), Offer.QUARTERS)
         return
     text = reading.incentives = str(reading.incentives or "quarters").strip().casefold()
@@ -104,9 +109,9 @@ def _set_offers(network: Network, reading: Reading) -> None:
     if costs is not None and len(costs) != 1:
         raise InputError(f"--incentives {text} takes one number as --costs, not {len(costs)}")
     cost = costs[0] if costs else 1
-    traits["factor"][nodes] *= cost
+    traits["rate"][nodes] = cost
     what = {"seed": "a seed activates at once, at a cost of", "any": "any amount, each unit at"}
-    own = "the node's own cost" if (traits["factor"][nodes] != cost).any() else f"{cost:.12g}"
+    own = "the node's own cost" if (traits["factor"][nodes] != 1).any() else f"{cost:.12g}"
     reading.note(f"Incentives{whom}: {what[text]} {own}.")
 
 

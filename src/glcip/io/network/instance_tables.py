@@ -80,6 +80,8 @@ def _node_columns(instance: Instance) -> Columns:
         "incentives": [cell or "none" for cell in amounts],
         "costs": costs,
     }
+    if instance.cost_factors is not None:
+        columns["cost_included"] = instance.cost_factors.tolist()
     if instance.already_active.any():
         columns["active"] = ["yes" if active else "no" for active in instance.already_active]
     return columns

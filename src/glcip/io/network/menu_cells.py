@@ -84,6 +84,8 @@ def _read_menus(
         if levels and not listed and reading.incentives is None:
             reading.note("Listed incentives with no list of costs cost their amounts.")
     kinds = np.array(offers, np.int8)[which]
+    # The costs in these cells are whole, whatever factor a converted file's included.
+    network.traits["factor"][nodes[network.traits["included"][nodes] != 1]] = 1
     network.set_offers(nodes, kinds, levels_of(nodes, menus, which))
     network.traits["payable"][nodes[np.isin(menu, _nothing(words))]] = False
     return np.array(priced, bool)[which]

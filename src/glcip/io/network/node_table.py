@@ -10,7 +10,7 @@ from glcip.io.network.draft import Network
 from glcip.io.network.menu_cells import read_offers
 from glcip.io.network.reading_options import Reading
 from glcip.io.network.roles import NODE_ROLES
-from glcip.io.tables.parsing import numbers, truths
+from glcip.io.tables.parsing import numbers, require, truths
 from glcip.io.tables.table import Table, refuse_repeats
 from glcip.kernels.arrays import Array
 from glcip.wording import counted, shown
@@ -69,6 +69,12 @@ def read_traits(network: Network, table: Table, nodes: Array, reading: Reading) 
             reading.note("Thresholds in percent were read as shares of the incoming weight.")
         traits["threshold"][nodes], traits["is_share"][nodes] = values, percent
     read_offers(network, table, nodes, used, reading)
+    if "included" in used:  # as `glcip convert` writes it
+        included = require(
+            numbers(table, used["included"], "cost", reading)[0], "cost", table.origin
+        )
+        traits["rate"][nodes] = traits["factor"][nodes]
+        traits["factor"][nodes] = traits["included"][nodes] = included
     return used
 
 

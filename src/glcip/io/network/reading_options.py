@@ -2,10 +2,13 @@
 
 import os
 from collections.abc import Hashable, Iterable, Mapping, Sequence
-from dataclasses import dataclass, fields
+from contextlib import suppress
+from dataclasses import dataclass, field, fields
+from pathlib import Path
 from typing import Any
 
 from glcip.errors import InputError
+from glcip.io.files import FilePath
 from glcip.io.network.roles import EDGE_ROLES, NODE_ROLES
 from glcip.io.tables.context import Context
 from glcip.model.numbers import Number
@@ -25,6 +28,8 @@ class Reading(Context):
     active: Iterable[Hashable] = ()
     unpayable: Iterable[Hashable] = ()
     repeats: str = "sum"
+    # The file that is read, if it is one.
+    path: FilePath | None = field(default=None, init=False)
 
     def __post_init__(self) -> None:
         self.undirected = bool(self.undirected)
@@ -43,7 +48,7 @@ class Reading(Context):
         nodes = given.pop("nodes")
         changed = {name: value for name, value in given.items() if value != getattr(plain, name)}
         if isinstance(nodes, str | os.PathLike):
-            changed["nodes"] = os.path.abspath(nodes)
+            changed["nodes"] = _seen_from(self.path, nodes)
         return changed
 
     def _named_columns(self) -> Iterable[tuple[str, object]]:
@@ -52,6 +57,16 @@ class Reading(Context):
                 roles = ", ".join([*EDGE_ROLES, *NODE_ROLES])
                 raise InputError(f"--column takes ROLE=NAME with one of {roles}, not {role!r}")
             yield role, name if name is None else str(name)
+
+
+def _seen_from(network: FilePath | None, table: FilePath) -> str:
+    """The way from the network's folder, which says no more of the user's folders than it must."""
+    with suppress(ValueError):  # on another drive
+        if network is not None:
+            return Path(
+                os.path.relpath(table, os.path.dirname(os.path.abspath(network)))
+            ).as_posix()
+    return Path(table).name
 
 
 def _typed(value: object) -> str | None:

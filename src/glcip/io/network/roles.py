@@ -26,6 +26,7 @@ NODE_ROLES = Roles(
         "cost": ("cost", "price unitcost"),
         "incentives": ("incentives menu incentivemenu", "incentive"),
         "costs": ("costs incentivecosts",),
+        "included": ("costincluded",),
         "active": ("alreadyactive", "active", "adopted"),
         "payable": ("payable canpay canbepaid maybepaid",),
         "unpayable": ("unpayable",),

@@ -43,7 +43,7 @@ def rough_thresholds(network: Network, reading: Reading) -> Array:
             stated[unreached], is_share[unreached] = 1, False
         thresholds[unreached] = thresholds[thresholds > 0].min() if thresholds.any() else 1
         reading.note(
-            f"{counted(unreached.sum(), 'node')} with no incoming weight must be paid, "
+            f"{counted(unreached.sum(), 'node')} with no incoming weight can adopt only if paid, "
             f"against a threshold of {thresholds[unreached][0]:.6g}."
         )
     return thresholds

@@ -1,7 +1,5 @@
-"""Results on disk: all of one as JSON, or its plan as CSV."""
+"""Results on disk."""
 
-import csv
-import io
 import json
 import math
 from collections.abc import Mapping
@@ -11,12 +9,13 @@ from typing import Any, get_args
 
 from glcip.errors import InputError
 from glcip.io.files import FilePath, write_text
-from glcip.io.tables.spreadsheet_text import escape_cell, unescape_cell
-from glcip.model.numbers import Number
+from glcip.io.results.plan_files import is_plan_table, write_plan
 from glcip.model.result import Result
 from glcip.model.result_fields import Moment, Payment, Status
 
-FORMAT = 1
+# A result takes format 2 only if it has a setting that a reader of format 1 would overlook.
+FORMATS = (1, 2)
+_SETTINGS_OF_FORMAT_2 = ("vary",)
 
 _NUMBER, _MAYBE_NUMBER = (int, float), (int, float, type(None))
 _REQUIRED: dict[str, tuple[type, ...]] = {
@@ -39,14 +38,26 @@ _OPTIONAL: dict[str, tuple[type, ...]] = {
     "fingerprint": (str,),
     "settings": (dict,),
     "history": (list,),
+    "seeds": (list,),
     "details": (dict,),
 }
-_SETTINGS = {"alpha": _MAYBE_NUMBER, "gamma": _NUMBER, "budget": _MAYBE_NUMBER, "read": (dict,)}
+_SETTINGS = {
+    "alpha": _MAYBE_NUMBER,
+    "gamma": _NUMBER,
+    "budget": _MAYBE_NUMBER,
+    "read": (dict,),
+    "margin": _NUMBER,
+    "noise": _NUMBER,
+    "vary": (str,),
+}
 _PAYMENT = {"node": (str, int), "incentive": _NUMBER, "cost": _NUMBER}
 
 
 def result_to_dict(result: Result) -> dict[str, Any]:
-    record = {"format": FORMAT} | {part.name: getattr(result, part.name) for part in fields(result)}
+    version = 2 if any(name in result.settings for name in _SETTINGS_OF_FORMAT_2) else 1
+    record = {"format": version} | {
+        part.name: getattr(result, part.name) for part in fields(result)
+    }
     record["plan"] = [{"node": str(n), "incentive": p, "cost": c} for n, p, c in result.plan]
     return record
 
@@ -55,8 +66,8 @@ def result_from_dict(record: Any, path: FilePath | None = None, line: int | None
     """The result in a parsed JSON object; keys that are not a result's are ignored."""
     try:
         version = typed_fields(record, {"format": (int,)})["format"]
-        if version != FORMAT:
-            raise ValueError(f"it has format {version}, and this version of glcip reads {FORMAT}")
+        if version not in FORMATS:
+            raise ValueError(f"it has format {version}, and this glcip reads up to {FORMATS[-1]}")
         parts = typed_fields(record, _REQUIRED) | typed_fields(record, _OPTIONAL, required=False)
         if parts["status"] not in get_args(Status):
             raise ValueError(f"there is no status {parts['status']!r}")
@@ -65,6 +76,7 @@ def result_from_dict(record: Any, path: FilePath | None = None, line: int | None
         parts["plan"] = tuple(
             Payment(**typed_fields(payment, _PAYMENT)) for payment in parts["plan"]
         )
+        parts["seeds"] = tuple(map(str, parts.get("seeds", ())))
         parts["history"] = tuple(Moment(*moment) for moment in parts.get("history", ()))
     except (ValueError, TypeError) as error:
         raise InputError(f"not a usable glcip result: {error}", path, line) from None
@@ -72,7 +84,7 @@ def result_from_dict(record: Any, path: FilePath | None = None, line: int | None
 
 
 def write_result(result: Result, path: FilePath) -> None:
-    """Save a result atomically: as JSON, or only its plan if the name ends in `.csv`.
+    """Save a result atomically: as JSON, or only its plan if the name ends in `.csv` or `.xlsx`.
 
     >>> import glcip, pathlib, tempfile
     >>> result = glcip.solve(glcip.generate("small-world", nodes=30, degree=4), alpha=0.5)
@@ -81,14 +93,10 @@ def write_result(result: Result, path: FilePath) -> None:
     ...     glcip.read_result(pathlib.Path(folder, "result.json")) == result
     True
     """
-    if not is_plan_table(path):
+    if is_plan_table(path):
+        write_plan(result, path)
+    else:
         write_text(path, json.dumps(result_to_dict(result)) + "\n")
-        return
-    table = io.StringIO()
-    writer = csv.writer(table)
-    writer.writerow(Payment._fields)
-    writer.writerows((escape_cell(str(node)), *numbers) for node, *numbers in result.plan)
-    write_text(path, table.getvalue())
 
 
 def read_result(path: FilePath) -> Result:
@@ -102,50 +110,13 @@ def read_result(path: FilePath) -> Result:
     'optimal'
     """
     if is_plan_table(path):
-        raise InputError("a CSV file holds only a plan; save the result as .json", path)
+        raise InputError("a CSV file or workbook holds only a plan; save the result as .json", path)
     try:
         return result_from_dict(json.loads(_text_of(path)), path)
     except json.JSONDecodeError as error:
         raise InputError(f"not valid JSON: {error.msg}", path, error.lineno) from None
     except RecursionError:
         raise InputError("not a glcip result: it is nested too deeply", path) from None
-
-
-def read_plan(path: FilePath) -> tuple[Payment, ...]:
-    """The payments in a plan's CSV file."""
-    rows = csv.reader(io.StringIO(_text_of(path), newline=""))
-    try:
-        if [name.strip().lower() for name in next(rows, [])] != list(Payment._fields):
-            raise ValueError(f"a plan starts with the header {','.join(Payment._fields)}")
-        return tuple(_payment(row) for row in rows if any(row))
-    except (ValueError, csv.Error) as error:
-        raise InputError(str(error), path, max(rows.line_num, 1)) from None
-
-
-def is_plan_table(path: FilePath) -> bool:
-    return Path(path).suffix.lower() == ".csv"
-
-
-def _payment(row: list[str]) -> Payment:
-    if len(row) != 3:
-        raise ValueError(f"expected a node, an incentive and a cost, found {len(row)} fields")
-    return Payment(unescape_cell(row[0]), _number(row[1]), _number(row[2]))
-
-
-def _number(text: str) -> Number:
-    if not math.isfinite(float(text)):
-        raise ValueError(f"{text!r} is not a finite number")
-    return int(text) if text.isdecimal() else float(text)
-
-
-def _text_of(path: FilePath) -> str:
-    try:
-        data = Path(path).read_bytes()
-        return data.decode(json.detect_encoding(data))
-    except OSError as error:
-        raise InputError(f"cannot read it: {error.strerror}", path) from None
-    except UnicodeDecodeError:
-        raise InputError("it is not UTF-8 or UTF-16 text", path) from None
 
 
 def typed_fields(record: Any, types: Mapping[str, tuple[type, ...]], required: bool = True) -> dict:
@@ -160,3 +131,13 @@ def typed_fields(record: Any, types: Mapping[str, tuple[type, ...]], required: b
         ):
             raise ValueError(f"{key!r} cannot be {value!r:.40}")
     return {key: record[key] for key in types if key in record}
+
+
+def _text_of(path: FilePath) -> str:
+    try:
+        data = Path(path).read_bytes()
+        return data.decode(json.detect_encoding(data))
+    except OSError as error:
+        raise InputError(f"cannot read it: {error.strerror}", path) from None
+    except UnicodeDecodeError:
+        raise InputError("it is not UTF-8 or UTF-16 text", path) from None

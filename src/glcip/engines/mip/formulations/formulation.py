@@ -10,6 +10,7 @@ from glcip.engines.mip.program import Program, Row, row
 from glcip.kernels.arrays import Array
 from glcip.model.cascade import cascade
 from glcip.model.graph import owners, per_node
+from glcip.model.numbers import NEVER
 from glcip.model.problem import Problem
 
 
@@ -42,11 +43,15 @@ class Formulation(Program, ABC):
         inactive[self.activated(chosen)] = False
         return inactive
 
-    def another_plan(self, chosen: Array) -> Row:
-        """Not all of the levels that these paying columns pay for."""
-        paid = self.paid_level[chosen]
-        paid = paid[self.levels.cost[paid] > 0]
-        return row((1, self.paying[np.isin(self.paid_level, paid)]), high=len(paid) - 1)
+    def cheaper_plan(self, chosen: Array, ceiling: int) -> Row:
+        """Not all of the dearest of these payments, which cost the ceiling, or more for each."""
+        levels, paid = self.levels, self.paid_level[chosen]
+        paid = paid[np.argsort(-levels.price[paid])]
+        paid = paid[: np.searchsorted(levels.price[paid].cumsum(), ceiling) + 1]
+        least = np.full(self.nodes, NEVER)
+        least[levels.node[paid]] = levels.price[paid]
+        is_as_dear = levels.price[self.paid_level] >= least[levels.node[self.paid_level]]
+        return row((1, self.paying[is_as_dear]), high=len(paid) - 1)
 
     @abstractmethod
     def starters(self, inside: Array) -> Array:

@@ -14,8 +14,6 @@ from glcip.model.problem import Problem
 
 # SCIP's tolerances are about 1e-6, so it cannot tell larger whole numbers from their neighbours.
 MAX_COST = 10**6
-# Rounded costs must keep this many units, or too many plans would look alike.
-_LEAST_ROUNDED_COST = 100
 MAX_COEFFICIENT = 10**4
 MAX_UNIT_LEVELS = 1000
 # A column takes up to 4 kB, between SCIP, its LP solver and Python.
@@ -25,13 +23,14 @@ MAX_COLUMNS = 10**6
 class Levels(NamedTuple):
     """Node i's levels are `start[i]:start[i + 1]`, with falling needs and rising costs.
 
-    The first is free, and may need more influence than the node can get. Costs count in
-    `cost_unit`, rounded down, and amounts are the scaled incentives.
+    The first is free, and may need more influence than the node can get. `price` and `amount` are
+    scaled and exact. `cost` counts in `cost_unit`, rounded down, perhaps to nothing.
     """
 
     start: Array
     node: Array
     need: Array
+    price: Array
     cost: Array
     amount: Array
     cost_unit: int
@@ -45,14 +44,15 @@ class Levels(NamedTuple):
         return slice(self.start[node], self.start[node + 1])
 
 
-def build_levels(problem: Problem) -> Levels:
+def build_levels(problem: Problem, *, lists_units: bool = True) -> Levels:
+    """Without `lists_units`, a node that is paid by the unit has only its free level."""
     prices, everyone = problem.prices, np.arange(problem.nodes)
     parts = [
         (everyone, prices.free, 0 * everyone),
         (owners(prices.start), prices.need, prices.cost),
     ]
     columns = problem.nodes + len(prices.need) + problem.instance.arcs
-    for by_unit in np.flatnonzero(prices.unit_cost).tolist():
+    for by_unit in np.flatnonzero(prices.unit_cost * lists_units).tolist():
         require_room(columns)
         parts.append(_unit_levels(problem, by_unit))
         columns += len(parts[-1][0])
@@ -60,14 +60,9 @@ def build_levels(problem: Problem) -> Levels:
     node, need, cost = (np.concatenate(part) for part in zip(*parts, strict=True))
     order = np.argsort(node, kind="stable")
     unit = problem.cost_step * max(1, -(-int(cost.max()) // problem.cost_step // MAX_COST))
-    if unit > problem.cost_step and cost[cost > 0].min() < _LEAST_ROUNDED_COST * unit:
-        raise InputError(
-            "the costs have more than 6 significant digits and differ over 10,000-fold, too much "
-            "for SCIP to prove a bound; round them, or use the method auto"
-        )
-    node, need, cost = node[order], need[order], cost[order] // unit
+    node, need, cost = node[order], need[order], cost[order]
     start = np.searchsorted(node, np.arange(problem.nodes + 1))
-    levels = Levels(start, node, need, cost, np.zeros_like(need), unit)
+    levels = Levels(start, node, need, cost, cost // unit, np.zeros_like(need), unit)
     _fill_amounts(prices, problem.instance.menus, levels)
     return levels
 
@@ -101,7 +96,7 @@ def _unit_levels(problem: Problem, node: int) -> tuple[Array, Array, Array]:
 def _fill_amounts(prices: Prices, menus: Menus, levels: Levels) -> None:
     for level in range(len(levels.node)):
         node = levels.node[level]
-        if levels.cost[level] > 0:
+        if levels.price[level] > 0:
             levels.amount[level] = cheapest_amount(prices, menus, node, levels.need[level])
         else:
             # The first level may be a free incentive rather than none.

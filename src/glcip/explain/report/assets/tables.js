@@ -14,7 +14,7 @@ function planTable(data, onSelect) {
   function compare(one, other) {
     const [a, b] = [one.cells[column], other.cells[column]];
     if (a === null || b === null) return (a === null) - (b === null);
-    return direction * (column ? a - b : collator.compare(a, b));
+    return direction * (typeof a === "number" && typeof b === "number" ? a - b : collator.compare(a, b));
   }
 
   function render() {
@@ -23,7 +23,7 @@ function planTable(data, onSelect) {
     for (const { node, cells } of rows.sort(compare).slice(0, shown)) {
       const row = body.append("tr");
       nodeLink(row.append("td"), cells[0], () => onSelect(node));
-      for (const value of cells.slice(1)) row.append("td").text(figure(value));
+      for (const value of cells.slice(1)) row.append("td").text(typeof value === "string" ? value : figure(value));
     }
     d3.select("#more").property("hidden", shown >= rows.length).text(`Show more (${figure(rows.length - shown)} left)`);
   }

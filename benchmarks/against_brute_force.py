@@ -1,0 +1,38 @@
+"""Random small solves by every method, against brute force. The same command resumes.
+
+python benchmarks/against_brute_force.py 100000 solves.csv
+"""
+
+import argparse
+import csv
+import sys
+from collections import Counter
+from pathlib import Path
+
+sys.path.insert(0, str(Path(__file__).parents[1]))
+
+from tests.random_solves import METHODS, judged
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("solves", type=int)
+    parser.add_argument("log", type=Path)
+    given = parser.parse_args()
+    with given.log.open("a+", newline="", buffering=1) as log:
+        log.seek(0)
+        rows = list(csv.reader(log))
+        for seed in range(len(rows), given.solves):
+            method, is_proved, faults = judged(seed)
+            rows.append([str(seed), method, "proved" if is_proved else "open", "; ".join(faults)])
+            csv.writer(log).writerow(rows[-1])
+    counts = Counter((method, outcome) for _, method, outcome, _ in rows)
+    for method in METHODS:
+        print(f"{method:10} {counts[method, 'proved']:7,} proved {counts[method, 'open']:7,} open")
+    wrong = [row for row in rows if row[3]]
+    print(*wrong, f"{len(wrong)} of {len(rows):,} solves made a false claim", sep="\n")
+    return bool(wrong)
+
+
+if __name__ == "__main__":
+    sys.exit(main())

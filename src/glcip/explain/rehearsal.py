@@ -1,0 +1,23 @@
+"""Using every feature once on a toy, so that every kernel is compiled and cached."""
+
+import tempfile
+from pathlib import Path
+
+from glcip.explain.report.page import write_report
+from glcip.explain.simulation import simulate
+from glcip.explain.stress import stress_test
+from glcip.questions.solve import solve
+from glcip.solver.methods import method_named
+from glcip.solver.mip_methods import MIP_METHODS
+from glcip.solver.warm_up import toy_run, warm_up_engines
+
+
+def rehearse_everything() -> None:
+    warm_up_engines()
+    for name in MIP_METHODS:
+        method_named(name).warm_up()
+    instance = toy_run().problem.instance
+    result = solve(instance, threads=1)
+    stress_test(simulate(instance, result), samples=1)
+    with tempfile.TemporaryDirectory() as folder:
+        write_report(instance, result, Path(folder, "report.html"))

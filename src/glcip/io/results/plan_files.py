@@ -1,0 +1,129 @@
+"""Plans alone, as people keep them: a table of payments, or a list of names."""
+
+import csv
+import io
+import json
+import math
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from glcip.errors import InputError
+from glcip.io.files import FilePath, replacing
+from glcip.io.results.csv_files import write_table
+from glcip.io.tables.context import Context
+from glcip.io.tables.decoding import decoded, tidy
+from glcip.io.tables.sheets import read_sheets, workbook_bytes
+from glcip.io.tables.spreadsheet_text import escape_cell, unescape_cell
+from glcip.io.tables.unpacking import load
+from glcip.model.instance import MENU_ONLY, Instance
+from glcip.model.numbers import Number
+from glcip.model.payments import payments_of, unaided_amounts
+from glcip.model.result import Result
+from glcip.model.result_fields import Payment
+from glcip.wording import shown
+
+_NAME_HEADERS = ("node", "nodes", "name", "id", "label", "seed", "seeds")
+
+
+def is_plan_table(path: FilePath) -> bool:
+    return Path(path).suffix.lower() in (".csv", ".xlsx")
+
+
+def is_plan(path: FilePath) -> bool:
+    """Whether the file holds only a plan, rather than JSON."""
+    if is_plan_table(path) or Path(path).suffix.lower() in (".json", ".jsonl"):
+        return is_plan_table(path)
+    try:
+        with open(path, "rb") as file:
+            opening = file.read(1000)
+    except OSError:
+        return False
+    return not opening.lstrip(b"\xef\xbb\xbf\xff\xfe\0 \t\r\n").startswith(b"{")
+
+
+def write_plan(result: Result, path: FilePath) -> None:
+    rows: list[tuple[Any, ...]] = [(str(node), *numbers) for node, *numbers in result.plan]
+    if Path(path).suffix.lower() == ".csv":
+        write_table(path, Payment._fields, ((escape_cell(node), *rest) for node, *rest in rows))
+        return
+    columns = {name: [row[at] for row in rows] for at, name in enumerate(Payment._fields)}
+    names = ("status", "cost", "lower_bound", "reach_bound", "target", "active", "nodes", "method")
+    facts = {"field": list(names), "value": [getattr(result, name) for name in names]}
+    content = workbook_bytes({"plan": columns, "summary": facts}, path)
+    with replacing(path) as scratch:
+        scratch.write_bytes(content)
+
+
+def read_plan(path: FilePath, instance: Instance) -> tuple[Payment, ...]:
+    """A table's payments; or for a list of names, what activates each of them unaided."""
+    rows = _rows(path, instance)
+    header = [cell.strip().lower() for cell in rows[0][1]] if rows else []
+    if header[:3] == list(Payment._fields):
+        return tuple(_payment(row, path, line) for line, row in rows[1:])
+    if not rows or any(any(row[1:]) for _, row in rows):
+        raise InputError(
+            f"a plan starts with the header {','.join(Payment._fields)}, or has one name a line",
+            path,
+            rows[0][0] if rows else 1,
+        )
+    has_header = header[0] in _NAME_HEADERS and rows[0][1][0] not in instance.index
+    nodes = {_payee(row[0], instance, path, line): None for line, row in rows[has_header:]}
+    amounts = unaided_amounts(instance)
+    paid = np.array([node for node in nodes if amounts[node]], np.int64)
+    return payments_of(instance, paid, amounts)
+
+
+def _rows(path: FilePath, instance: Instance) -> list[tuple[int, list[str]]]:
+    data, context = load(path), Context()
+    if data.startswith(b"PK\x03\x04"):
+        sheet = next(iter(read_sheets(data, path, context).values()))
+        return [(int(sheet.line[at]), sheet.row(at)) for at in range(len(sheet))]
+    if not data.strip():
+        return []
+    # Not tidied, since a plan that glcip wrote must name its nodes to the letter.
+    try:
+        text = data.decode(json.detect_encoding(data))
+    except UnicodeDecodeError:
+        text = decoded(data, path, context).decode()
+    lines = [(at, line.strip()) for at, line in enumerate(text.splitlines(), 1) if line.strip()]
+    if all(line in instance.index for _, line in lines[1:]) and "," in "".join(
+        line for _, line in lines[1:]
+    ):
+        return [(at, [line]) for at, line in lines]  # names that hold commas
+    reader = csv.reader(io.StringIO(text, newline=""))
+    try:
+        return [
+            (reader.line_num, [unescape_cell(row[0]), *row[1:]])
+            for row in reader
+            if "".join(row).strip()
+        ]
+    except csv.Error as error:
+        raise InputError(str(error), path, max(reader.line_num, 1)) from None
+
+
+def _payee(name: str, instance: Instance, path: FilePath, line: int) -> int:
+    node = instance.index.get(name, instance.index.get(tidy(name, Context()).strip()))
+    if node is None:
+        raise InputError(f"the network has no node {shown(name)}", path, line)
+    menus = instance.menus
+    has_menu = menus.start[node + 1] > menus.start[node] or menus.unit_cost[node] != MENU_ONLY
+    if not (has_menu or instance.already_active[node] or instance.threshold[node] == 0):
+        raise InputError(f"the node {shown(name)} may not be paid", path, line)
+    return node
+
+
+def _payment(row: list[str], path: FilePath, line: int) -> Payment:
+    try:
+        if len(row) < 3:
+            raise ValueError(f"expected a node, an incentive and a cost, found {len(row)} fields")
+        return Payment(row[0], _number(row[1]), _number(row[2]))
+    except ValueError as error:
+        raise InputError(str(error), path, line) from None
+
+
+def _number(text: str) -> Number:
+    if not math.isfinite(float(text)):
+        raise ValueError(f"{text!r} is not a finite number")
+    return int(text) if text.isdecimal() else float(text)

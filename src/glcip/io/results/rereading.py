@@ -1,0 +1,78 @@
+"""Reading a network again as it was read for a result."""
+
+import inspect
+import os
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import suppress
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from glcip.errors import InputError
+from glcip.io.reading import read
+from glcip.io.writing import written_paths
+from glcip.model.instance import Instance
+
+
+def read_as_recorded(
+    path: Path, settings: Mapping[str, Any], fingerprint: str, given: dict[str, Any]
+) -> Instance:
+    """Options that are not given are the recorded ones, unless the file holds their effect.
+
+    Only the fingerprint can tell that, since a converted copy may have any name and format.
+    """
+    recorded = settings.get("read", {})
+    if not isinstance(recorded, dict) or not isinstance(recorded.get("columns", {}), dict):
+        raise InputError("the result's record of how the network was read is damaged")
+    if unknown := recorded.keys() - (inspect.signature(read).parameters.keys() - {"path"}):
+        raise InputError(f"the result records an option that is unknown here: {min(unknown)}")
+    outcomes: list[Instance | InputError] = []
+    for options in _readings(path, dict(recorded), given):
+        try:
+            outcomes.append(instance := read(path, **options()))
+        except InputError as error:
+            outcomes.append(error)
+        else:
+            if fingerprint in ("", instance.fingerprint):
+                return instance
+        del outcomes[1:]
+    if isinstance(outcomes[0], InputError):
+        raise outcomes[0]
+    return outcomes[0]
+
+
+def node_table_of(path: Path, recorded: Mapping[str, Any]) -> Path | None:
+    """Where the recorded node table is: from the network's folder, or else in it."""
+    nodes = recorded.get("nodes")
+    if not isinstance(nodes, str):
+        return None
+    folder = Path(os.path.abspath(path)).parent
+    place = Path(os.path.normpath(folder / nodes))
+    # The files may have moved together, perhaps from another system.
+    beside = folder / nodes.replace("\\", "/").rpartition("/")[2]
+    return beside if not place.exists() and beside.is_file() else place
+
+
+def _readings(
+    path: Path, recorded: dict[str, Any], given: dict[str, Any]
+) -> Iterator[Callable[[], dict[str, Any]]]:
+    yield lambda: _merged(path, recorded, given)
+    if recorded:
+        yield lambda: given
+    with suppress(InputError):  # not a name that `convert` writes
+        for table in written_paths(path)[1:]:
+            if table.is_file() and "nodes" not in given:
+                yield partial(dict, given, nodes=table)
+
+
+def _merged(path: Path, recorded: dict[str, Any], given: dict[str, Any]) -> dict[str, Any]:
+    options = recorded | given
+    if "costs" not in given and given.get("incentives") not in (None, recorded.get("incentives")):
+        options.pop("costs", None)
+    if "columns" in given:
+        options["columns"] = recorded.get("columns", {}) | given["columns"]
+    if "nodes" not in given and (table := node_table_of(path, recorded)):
+        if not table.exists():
+            raise InputError("the result's node table is not there; give it with --nodes", table)
+        options["nodes"] = table
+    return options
