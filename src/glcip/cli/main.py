@@ -1,5 +1,7 @@
 """The entry point: gathers the commands, and turns bad input into a message and exit code 2."""
 
+import atexit
+import gc
 import importlib
 import io
 import os
@@ -18,6 +20,8 @@ from glcip.cli.options.groups import expand_groups
 from glcip.errors import InputError
 from glcip.memory import is_out_of_memory, spare_address_space
 from glcip.wording import printable
+
+_OBJECTS_PER_COLLECTION = 50_000
 
 
 class _PlainFlags:
@@ -90,6 +94,9 @@ def main(arguments: list[str] | None = None) -> None:
 def script() -> None:
     """The installed command, which does not wait for an engine that is slow to stop."""
     spare_address_space()
+    # Imports make many objects and no garbage; nor is any worth collecting on the way out.
+    gc.set_threshold(_OBJECTS_PER_COLLECTION)
+    atexit.register(gc.freeze)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(
             stream, io.TextIOWrapper

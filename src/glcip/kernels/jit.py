@@ -1,15 +1,19 @@
 """How kernels are compiled: when first called, off the clock, cached, and without the GIL."""
 
-from collections.abc import Callable
+import gc
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from typing import Any, TypeVar, cast
 
 import numba
+from numba.core.compiler_lock import global_compiler_lock
 
 from glcip.kernels.cache import KernelCache, prepare_to_compile, source_stamp
 from glcip.kernels.clock import CLOCK
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
+_OBJECTS_PER_COLLECTION = 200_000
 _COMMON: dict[str, Any] = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
 
 
@@ -44,7 +48,7 @@ def _compile(function: Function, **options: Any) -> Function:
     for_arguments = compiled._compile_for_args
 
     def off_the_clock(*arguments: Any, **keywords: Any) -> Any:
-        with CLOCK.paused():
+        with CLOCK.paused(), _rarely_collecting():
             # Opened only now, since finding a writable folder takes a write for every kernel.
             if not isinstance(compiled._cache, KernelCache):
                 try:
@@ -58,3 +62,15 @@ def _compile(function: Function, **options: Any) -> Function:
     # Taken now, in case an upgrade replaces the source while this process runs.
     source_stamp(function.__module__)
     return cast(Function, compiled)
+
+
+@contextmanager
+def _rarely_collecting() -> Iterator[None]:
+    """The compiler makes millions of objects, among which collecting is slow."""
+    with global_compiler_lock:
+        thresholds = gc.get_threshold()
+        gc.set_threshold(max(thresholds[0], _OBJECTS_PER_COLLECTION), *thresholds[1:])
+        try:
+            yield
+        finally:
+            gc.set_threshold(*thresholds)
