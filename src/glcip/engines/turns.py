@@ -5,7 +5,7 @@ import threading
 from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
-from glcip.engines.run import Run
+from glcip.engines.run import BaseRun
 
 # What a turn costs in Python, whatever the kernel does.
 _TURN_WORK = 20_000
@@ -20,7 +20,7 @@ class Engine(NamedTuple):
     share: Callable[[], float] = lambda: 1.0
 
 
-def interleaved(run: Run, engines: list[Engine]) -> Iterator[int]:
+def interleaved(run: BaseRun, engines: list[Engine]) -> Iterator[int]:
     """The engines as one, until the run is over or they have all ended."""
     queue = [(0.0, place) for place in range(len(engines))]
     while queue and not run.is_over():
@@ -32,12 +32,12 @@ def interleaved(run: Run, engines: list[Engine]) -> Iterator[int]:
             yield work
 
 
-def take_turns(run: Run, engines: list[Engine]) -> None:
+def take_turns(run: BaseRun, engines: list[Engine]) -> None:
     for work in interleaved(run, engines):
         run.limits.charge(work)
 
 
-def on_threads(run: Run, engines_of: Callable[[int], list[Engine]]) -> None:
+def on_threads(run: BaseRun, engines_of: Callable[[int], list[Engine]]) -> None:
     """Give each thread its engines. An error in one thread stops them all."""
     errors: list[BaseException] = []
     others: list[threading.Thread] = []

@@ -44,9 +44,9 @@ def same_menu(nodes: int, amounts: Sequence[int], costs: Sequence[int]) -> Menus
 class Instance:
     """An immutable network with thresholds and incentives, as `glcip.read` returns it.
 
-    Public are `labels`, `nodes`, `arcs`, `notes` and `fingerprint`. The other fields are the
-    engines' view, all in integers: weights, thresholds and amounts count in units of `1 / scale`,
-    and costs in units of `1 / cost_scale`.
+    Public are `labels`, `nodes`, `arcs`, `notes`, `warnings`, `attributes` and `fingerprint`. The
+    other fields are the engines' view, all in integers: weights, thresholds and amounts count in
+    units of `1 / scale`, and costs in units of `1 / cost_scale`.
     """
 
     labels: tuple[Hashable, ...]
@@ -64,6 +64,13 @@ class Instance:
     read_options: Mapping[str, Any] = field(default_factory=dict)
     # What was read and assumed, a sentence each.
     notes: tuple[str, ...] = ()
+    # Guesses that change the network, and likely slips in the file, a sentence each.
+    warnings: tuple[str, ...] = ()
+    # What each node is worth, in units of `1 / value_scale`; None where nodes are counted.
+    values: Array | None = None
+    value_scale: int = 1
+    # The user's own columns by name: a cell for each node, as text, a number or None.
+    attributes: Mapping[str, Sequence[Any]] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         freeze = object.__setattr__
@@ -72,6 +79,8 @@ class Instance:
         freeze(self, "threshold", frozen(self.threshold, np.int64))
         freeze(self, "menus", Menus(*(frozen(part, np.int64) for part in self.menus)))
         freeze(self, "already_active", frozen(self.already_active, np.bool_))
+        if self.values is not None:
+            freeze(self, "values", frozen(self.values, np.int64))
         self._check_shapes()
         self._check_magnitudes()
 
@@ -90,11 +99,15 @@ class Instance:
         scale, cost_scale = float(self.scale), float(self.cost_scale)
         unit_costs = np.where(menus.unit_cost < 0, -1.0, menus.unit_cost * scale / cost_scale)
         tails, heads = names[owners(graph.out_start)], names[graph.out_node]
+        valued = (
+            () if self.values is None else (digest_rows(names, self.values / self.value_scale),)
+        )
         return digest_parts(
             digest_rows(names, self.threshold / scale, unit_costs, self.already_active * 1.0),
             digest_rows(tails, heads, graph.out_weight / scale),
             digest_rows(names[owners(menus.start)], menus.amount / scale, menus.cost / cost_scale),
             int(self.rounded),
+            *valued,
         )
 
     @cached_property
@@ -114,7 +127,8 @@ class Instance:
         menus = self.menus
         if not self.nodes:
             raise InputError("the network has no nodes")
-        by_node = (self.threshold, self.already_active, menus.unit_cost)
+        by_node = [self.threshold, self.already_active, menus.unit_cost]
+        by_node += [] if self.values is None else [self.values]
         offsets = (menus.start, self.graph.out_start)
         if {len(part) for part in by_node} | {len(part) - 1 for part in offsets} != {self.nodes}:
             raise InputError("the nodes, thresholds and incentive menus differ in number")
@@ -133,11 +147,15 @@ class Instance:
 
     def _check_magnitudes(self) -> None:
         graph, menus = self.graph, self.menus
+        worth = np.zeros(0) if self.values is None else self.values
+        if worth.sum(dtype=float) > MAX_VALUE:
+            raise InputError("the values add up to more than 15 digits; use coarser units")
         for name, values in (
             ("weight", graph.out_weight),
             ("threshold", self.threshold),
             ("incentive", menus.amount),
             ("cost", menus.cost),
+            ("value", worth),
         ):
             if values.min(initial=0) < 0:
                 raise InputError(f"a {name} is negative")

@@ -6,6 +6,7 @@ import numpy as np
 
 from glcip.kernels.arrays import Array
 from glcip.kernels.jit import hot_kernel
+from glcip.model.goal import NO_GROUP, Goal
 from glcip.model.graph import Graph
 from glcip.model.instance import Menus
 from glcip.model.numbers import NEVER
@@ -38,8 +39,9 @@ def settle(problem: Problem, order: Array, budget: int = NEVER - 1) -> Plan:
         raise ValueError("the order names a node outside the instance")
     lack = np.empty(nodes, np.int64)
     menus = problem.instance.menus
-    goal = (problem.target, int(budget))
-    active = _settle(problem.graph, problem.prices, menus, goal, wishes, lack, plan)
+    goal = problem.goal._replace(quota=problem.goal.quota.copy())
+    limits = (problem.target, int(budget))
+    active = _settle(problem.graph, problem.prices, menus, goal, limits, wishes, lack, plan)
     return plan._replace(order=plan.order[:active])
 
 
@@ -48,13 +50,17 @@ def _settle(
     graph: Graph,
     prices: Prices,
     menus: Menus,
-    goal: tuple[int, int],
+    goal: Goal,
+    limits: tuple[int, int],
     wishes: Array,
     lack: Array,
     plan: Plan,
 ) -> int:
-    target, budget = goal
-    active = 0
+    """Counts the goal's quotas down."""
+    target, budget = limits
+    active = groups_short = 0
+    for quota in goal.quota:
+        groups_short += quota > 0
     for node in range(len(lack)):
         lack[node] = prices.free[node]
         if lack[node] == 0:
@@ -65,6 +71,11 @@ def _settle(
         while done < active:
             source = plan.order[done]
             done += 1
+            worth, group = goal.worth[source], goal.group[source]
+            target -= worth
+            if group != NO_GROUP:
+                groups_short -= 0 < goal.quota[group] <= worth
+                goal.quota[group] -= worth
             for arc in range(graph.out_start[source], graph.out_start[source + 1]):
                 node = graph.out_node[arc]
                 if lack[node] > 0:
@@ -72,7 +83,7 @@ def _settle(
                     if lack[node] <= 0:
                         plan.order[active] = node
                         active += 1
-        if active >= target or wish == len(wishes):
+        if (target <= 0 and not groups_short) or wish == len(wishes):
             break
         node = wishes[wish]
         wish += 1

@@ -1,4 +1,4 @@
-"""An instance with its question: reach `target` nodes under a given Γ."""
+"""An instance with its question: reach a target under a given Γ."""
 
 import math
 from dataclasses import dataclass
@@ -8,6 +8,8 @@ from functools import cached_property
 import numpy as np
 
 from glcip.errors import InputError
+from glcip.kernels.arrays import Array
+from glcip.model.goal import Goal, Twists, counting, twists_of, worth_by_group
 from glcip.model.graph import Graph
 from glcip.model.instance import Instance
 from glcip.model.numbers import Number, exact
@@ -42,11 +44,33 @@ class Problem:
 
     instance: Instance
     prices: Prices
+    # The worth that the active nodes need in all. Without a special goal, each is worth 1.
     target: int
+    special_goal: Goal | None = None
 
     @classmethod
-    def of(cls, instance: Instance, gamma: Number, target: int) -> "Problem":
-        return cls(instance, build_prices(instance, checked_gamma(gamma)), int(target))
+    def of(
+        cls, instance: Instance, gamma: Number, target: int, goal: Goal | None = None
+    ) -> "Problem":
+        return cls(instance, build_prices(instance, checked_gamma(gamma)), int(target), goal)
+
+    @cached_property
+    def goal(self) -> Goal:
+        return self.special_goal or counting(self.nodes)
+
+    @cached_property
+    def twists(self) -> Twists:
+        return twists_of(self.special_goal) if self.special_goal else Twists.NONE
+
+    def worth_of(self, nodes: Array) -> int:
+        return int(self.goal.worth[nodes].sum()) if self.special_goal else len(nodes)
+
+    def is_met_by(self, active: Array) -> bool:
+        """Whether these nodes, if they are active in time, meet the target and every quota."""
+        if self.worth_of(active) < self.target:
+            return False
+        goal = self.special_goal
+        return not goal or bool((worth_by_group(goal, active) >= goal.quota).all())
 
     @property
     def graph(self) -> Graph:
