@@ -52,3 +52,8 @@ class ReachRun(BaseRun):
         """Record that no plan within the budget reaches more than `bound`, or than the best one."""
         with self._lock:
             self.bound = min(self.bound, max(int(bound), self.reach))
+
+    def snapshot(self) -> tuple[Plan | None, int, int]:
+        """The plan, its reach and the bound, all of one moment."""
+        with self._lock:
+            return self.plan, self.reach, self.bound

@@ -3,7 +3,7 @@
 import itertools
 import threading
 from collections.abc import Callable
-from dataclasses import replace
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -14,8 +14,9 @@ from glcip.kernels.arrays import Array
 from glcip.model.numbers import NEVER
 from glcip.model.plan import Plan, settle
 from glcip.model.problem import Problem
+from glcip.solver.targets import Targets
 
-# A jump in reach is a tipping point from this share of the network, and this many nodes.
+# A jump in reach is a tipping point from this share of the network, and this many average nodes.
 _LEAST_JUMP_SHARE, _LEAST_JUMP = 0.1, 3
 # An attempt starts its proof afresh, so the work grows in few, long strides.
 _GROWTH = 40
@@ -23,52 +24,92 @@ _GROWTH = 40
 _LEAST_WORK, _LEAST_SECONDS = 1e7, 0.02
 
 
+class _Steps(NamedTuple):
+    """The plans that no other beats, by rising reach and cost, with their orders' numbers."""
+
+    reach: Array
+    cost: Array
+    number: Array
+
+
+class _ByTarget:
+    def __init__(self, frontier: "Frontier", look_up: Callable[[int], int]) -> None:
+        self._frontier, self._look_up = frontier, look_up
+
+    def __getitem__(self, target: int) -> int:
+        return self._look_up(target)
+
+    def searchsorted(self, cost: int, **_: Any) -> int:
+        return self._frontier.reach(cost) + 1
+
+
 class Frontier:
     """The start of a plan serves every smaller target, and a bound holds for every larger one.
 
-    So `costs` and `bounds`, which are scaled and indexed by target, never fall.
+    So `cost` and `bound`, which are scaled, never fall. `Targets` says what `parts` means.
     """
 
-    def __init__(self, problem: Problem, grid: list[int]) -> None:
+    def __init__(self, problem: Problem, grid: list[int], parts: int | None = None) -> None:
+        self.scale = Targets(problem, parts)
         self._everyone = by_out_influence(problem)
-        self.reachable = len(self._everyone)
-        self.problem = replace(problem, target=self.reachable)
-        self._grid = {*grid, self.reachable}
-        self.costs = np.full(problem.nodes + 1, NEVER)
-        self.bounds = np.zeros(problem.nodes + 1, np.int64)
-        # Activation orders by number, and for each target the number of its best.
+        self.reachable = int(self.scale.met_along(self._everyone)[-1])
+        self.problem = self.scale.problem_at(max(self.reachable, 0))
+        self._grid = {*grid, max(self.reachable, 0)}
+        self._steps = _Steps(*np.zeros((3, 0), np.int64))
         self._orders: dict[int, Array] = {}
-        self._order_of = np.zeros(self.reachable + 1, np.int64)
         self._numbers = itertools.count()
-        self._running: Run | None = None
+        self._running: tuple[int, Run] | None = None
         self._is_closed = False
         self._lock = threading.RLock()
         self.offer(self._everyone)
         # With nothing paid there is only one cascade, and to go beyond it takes a payment.
-        self.bounds[self.costs > 0] = problem.cheapest_payment
+        self._bounds = {self.reach(0) + 1: problem.cheapest_payment}
+        self.costs, self.bounds = _ByTarget(self, self.cost), _ByTarget(self, self.bound)
+
+    def cost(self, target: int) -> int:
+        steps = self._steps
+        step = np.searchsorted(steps.reach, target)
+        return int(steps.cost[step]) if step < len(steps.cost) else NEVER
+
+    def bound(self, target: int) -> int:
+        with self._lock:
+            return max((bound for at, bound in self._bounds.items() if at <= target), default=0)
+
+    def reach(self, cost: int) -> int:
+        """The highest target that is met at this cost, or -1."""
+        steps = self._steps
+        affordable = np.searchsorted(steps.cost, cost, side="right")
+        return int(steps.reach[affordable - 1]) if affordable else -1
 
     def offer(self, order: Array) -> None:
         plan = settle(self.problem, np.concatenate((order, self._everyone)))
         costs = np.concatenate(([0], np.cumsum(plan.costs[plan.order])))
+        ends = np.flatnonzero(np.diff(costs, append=NEVER))
+        reaches = self.scale.met_along(plan.order)[ends]
         with self._lock:
-            better = np.flatnonzero(costs < self.costs[: len(costs)])
-            self.costs[better] = costs[better]
-            self._order_of[better] = number = next(self._numbers)
+            number = next(self._numbers)
             self._orders[number] = plan.order
-            in_use = np.flatnonzero(np.bincount(self._order_of)).tolist()
+            offered = (reaches, costs[ends], np.full(len(ends), number))
+            self._steps = _unbeaten(np.concatenate((self._steps, offered), axis=1))
+            in_use = np.flatnonzero(np.bincount(self._steps.number)).tolist()
             self._orders = {kept: self._orders[kept] for kept in in_use}
+
+    def order(self, target: int) -> Array:
+        """The best activation order for a reachable target. It goes on beyond it."""
+        with self._lock:
+            return self._orders[self._steps.number[np.searchsorted(self._steps.reach, target)]]
 
     def plan(self, target: int) -> Plan | None:
         if target > self.reachable:
             return None
-        return settle(replace(self.problem, target=target), self._order(target))
+        return settle(self.scale.problem_at(target), self.order(target))
 
     def largest_jump(self) -> tuple[int, int] | None:
         """The reach before and after the step in cost that gains most, if that is much."""
-        with self._lock:
-            ends = np.flatnonzero(np.diff(self.costs[: self.reachable + 1], append=NEVER))
+        ends = self._steps.reach
         gains = np.diff(ends)
-        if gains.max(initial=0) < max(_LEAST_JUMP, _LEAST_JUMP_SHARE * self.problem.nodes):
+        least = max(_LEAST_JUMP / self.problem.nodes, _LEAST_JUMP_SHARE) * self.scale.top
+        if gains.max(initial=0) < max(round(least, 6), 1):
             return None
         step = gains.argmax()
         return int(ends[step]), int(ends[step + 1])
@@ -79,55 +120,59 @@ class Frontier:
         return sorted(self._grid | ({jump[0], jump[0] + 1} if jump else set()))
 
     def open_targets(self) -> list[int]:
-        targets = np.array(self.targets())
-        is_open = (targets <= self.reachable) & (self.bounds[targets] < self.costs[targets])
-        return targets[is_open].tolist()
+        return [target for target in self.targets() if self._is_open(target)]
 
     def work(self, method: Callable[[Run], None], limits: Limits, seed: int, threads: int) -> None:
         """Go through the open targets from the smallest, with more work for each every time."""
         work = 3e7 + 500.0 * (self.problem.nodes + self.problem.instance.arcs)
         seeds = itertools.count(seed)
         while self.open_targets() and not limits.reached():
-            target = 0
+            target = -1
             while (waiting := self._steps_above(target)) and not limits.reached():
                 target, turn = waiting[0], _turn(limits, work, len(waiting))
-                self._attempt(method, target, turn, next(seeds) % 2**63, threads)
+                self.attempt(method, target, turn, seed=next(seeds) % 2**63, threads=threads)
             work = min(work * _GROWTH, 1e15)
+
+    def attempt(
+        self, method: Callable[[Run], None], target: int, limits: Limits, **options: int
+    ) -> None:
+        """Let the method work on one target, from all that is known. The options are a `Run`'s."""
+        run = Run(self.scale.problem_at(target), limits, **options)
+        run.offer(self.order(target))
+        run.prove(self.bound(target))
+        self._running = target, run
+        if not run.is_settled():
+            method(run)
+        self._learn(target, run)
+        self._running = None
 
     def close(self) -> None:
         """Take what the last run has found, and nothing after that, should it be slow to stop."""
         with self._lock:
-            if self._running:
-                self._learn(self._running)
+            if running := self._running:
+                self._learn(*running)
             self._is_closed = True
+
+    def _is_open(self, target: int) -> bool:
+        return target <= self.reachable and self.bound(target) < self.cost(target)
 
     def _steps_above(self, target: int) -> list[int]:
         """Of the open targets at each higher cost, the first: to prove it is to prove the rest."""
-        waiting = np.array(self.open_targets(), np.int64)
-        waiting = waiting[self.costs[waiting] > self.costs[target]]
-        return waiting[np.unique(self.costs[waiting], return_index=True)[1]].tolist()
+        cost = self.cost(target) if target >= 0 else 0
+        firsts = {self.cost(other): other for other in reversed(self.open_targets())}
+        return sorted(other for its_cost, other in firsts.items() if its_cost > cost)
 
-    def _order(self, target: int) -> Array:
-        with self._lock:
-            return self._orders[self._order_of[target]]
-
-    def _attempt(
-        self, method: Callable[[Run], None], target: int, limits: Limits, seed: int, threads: int
-    ) -> None:
-        run = Run(replace(self.problem, target=target), limits, seed=seed, threads=threads)
-        run.offer(self._order(target))
-        run.prove(self.bounds[target])
-        self._running = run
-        method(run)
-        self._learn(run)
-        self._running = None
-
-    def _learn(self, run: Run) -> None:
+    def _learn(self, target: int, run: Run) -> None:
         with self._lock:
             if not self._is_closed:
-                above = self.bounds[run.problem.target :]
-                np.maximum(above, run.bound, out=above)
+                self._bounds[target] = max(run.bound, self.bound(target))
                 self.offer(run.order())
+
+
+def _unbeaten(steps: Array) -> _Steps:
+    steps = steps[:, np.argsort(steps[1], kind="stable")]
+    steps = steps[:, np.diff(np.maximum.accumulate(steps[0]), prepend=-1) > 0]
+    return _Steps(*np.ascontiguousarray(steps[:, np.diff(steps[1], append=NEVER) > 0]))
 
 
 def _turn(limits: Limits, work: float, targets_left: int) -> Limits:

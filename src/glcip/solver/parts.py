@@ -6,6 +6,7 @@ from functools import partial
 
 import numpy as np
 
+from glcip.engines.bounds.needs import counted, needs_all
 from glcip.engines.heuristics.construction import by_out_influence
 from glcip.engines.reduction.presolve import Part, Reduction, reduce
 from glcip.engines.reduction.remainder import least_owed
@@ -30,8 +31,8 @@ def solve_in_parts(run: Run, team: Team) -> None:
     run.offer(reachable)
     if run.is_over():
         return
-    if run.problem.target < len(reachable):
-        run.prove(least_owed(run.problem, reachable))
+    if not needs_all(run.problem, reachable):
+        run.prove(least_owed(counted(run.problem, reachable), reachable))
         on_threads(run, team(run))
     elif reduction := reduce(run.problem, reachable, run.is_over):
         assembly = _Assembly(run, reduction, team)

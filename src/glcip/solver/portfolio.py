@@ -2,15 +2,17 @@
 
 from collections.abc import Callable, Iterator
 
-from glcip.engines.covering.sieve import sieving
+from glcip.engines.covering.sieve import can_sieve, sieving
 from glcip.engines.covering.tree import Tree
 from glcip.engines.heuristics.improvers import improving
 from glcip.engines.run import Run
 from glcip.engines.search.deepening import Deepening
 from glcip.engines.search.searcher import searching
 from glcip.engines.turns import Engine
+from glcip.model.goal import Twists
 from glcip.solver.parts import solve_in_parts
 
+_SEARCH_TWISTS = Twists.NONE
 # Beyond these sizes an engine's steps are too slow for it to prove anything.
 _SEARCH_ARCS = 50_000
 _COVERING_ARCS = 500_000
@@ -36,6 +38,8 @@ def heuristic(run: Run) -> None:
 
 def search(run: Run) -> None:
     def team(part: Run) -> Callable[[int], list[Engine]]:
+        if part.problem.twists not in _SEARCH_TWISTS:
+            return lambda thread: [_Heuristics(part, thread).engine]
         deepening = Deepening(part, part.threads)
         return lambda _: [Engine(searching(part, deepening))]
 
@@ -83,10 +87,11 @@ class _Provers:
     """The search and the branch-and-cut. The one nearer to a proof gets most of the time."""
 
     def __init__(self, run: Run, searches: bool) -> None:
-        arcs = run.problem.instance.arcs
+        arcs, twists = run.problem.instance.arcs, run.problem.twists
         self._run = run
+        searches = searches and twists in _SEARCH_TWISTS
         self._deepening = Deepening(run, run.threads) if searches else None
-        self._tree = Tree(run) if arcs <= _COVERING_ARCS else None
+        self._tree = Tree(run) if arcs <= _COVERING_ARCS and twists in Tree.TWISTS else None
         self._hope = max(_LEAST_HOPE, min(1.0, _BRANCHING_NODES / run.problem.nodes))
 
     def engines(self, thread: int) -> list[Engine]:
@@ -95,7 +100,7 @@ class _Provers:
             engines.insert(0, Engine(searching(self._run, self._deepening), self._search_share))
         if self._tree and thread == 0:
             engines.append(Engine(self._after_head_start(self._tree), self._tree_share))
-        elif thread == 0 and self._run.problem.target == self._run.problem.nodes:
+        elif thread == 0 and can_sieve(self._run.problem):
             engines.append(Engine(sieving(self._run)))
         return engines
 

@@ -15,10 +15,15 @@ from glcip.engines.reduction.remainder import remainder
 from glcip.engines.reduction.rules import given_the_others
 from glcip.engines.run import Run
 from glcip.model.graph import incoming_weight
+from glcip.model.problem import Problem
 
 _SHARES = (0.1, 0.2, 0.3, 0.45, 0.65, 1.0)
 _MOST_ARCS = 3_000_000
 _WORK_PER_ARC = 100
+
+
+def can_sieve(problem: Problem) -> bool:
+    return not problem.twists and problem.target == problem.nodes
 
 
 def sieving(run: Run) -> Iterator[int]:

@@ -11,6 +11,7 @@ from glcip.engines.covering.relaxation import Cutting, Relaxation, Subproblem
 from glcip.engines.covering.rounding import heaviest_order, rounded_order
 from glcip.engines.covering.splits import Brancher, Split
 from glcip.engines.run import Run
+from glcip.model.goal import Twists
 
 
 class _Patience(NamedTuple):
@@ -30,6 +31,8 @@ _WORK_PER_COLUMN = 100
 
 
 class Tree:
+    TWISTS = Twists.NONE
+
     def __init__(self, run: Run) -> None:
         self._run = run
         self._random = np.random.default_rng(run.seed)

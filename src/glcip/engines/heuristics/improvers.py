@@ -79,7 +79,7 @@ class _Improver:
             else:
                 start, heat = population.offspring(), random.uniform(*_CROSS_HEATS)
             order = settle(problem, np.concatenate((start, anyone))).order
-            if random.random() < _ANNEALED_SHARE:
+            if problem.twists in Annealer.TWISTS and random.random() < _ANNEALED_SHARE:
                 annealer.adopt(order)
                 for temperature in np.geomspace(heat, 0.07, 3 + work // SLICE):
                     yield annealer.anneal(self._unit * temperature, min(work // 3, SLICE))

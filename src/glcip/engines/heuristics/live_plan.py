@@ -11,14 +11,17 @@ import numpy as np
 
 from glcip.kernels.arrays import Array
 from glcip.kernels.jit import hot_kernel, subroutine
+from glcip.model.goal import NO_GROUP
 from glcip.model.graph import Graph
-from glcip.model.numbers import NEVER
+from glcip.model.numbers import NEVER, frozen
 from glcip.model.prices import Prices, price
+from glcip.model.problem import Problem
 
 INACTIVE = NEVER
 # Columns of `LivePlan.nodes`. A node activates at support NEED, for the payment PAID.
 RANK, SUPPORT, NEED, PAID = range(4)
-ACTIVE, COST, NEXT_RANK, JOURNALLED, LOST, PAYEES, WORK, USUAL_WORK = range(8)
+# SHORTFALL is the worth that the target and the quotas lack, added up.
+ACTIVE, COST, NEXT_RANK, JOURNALLED, LOST, PAYEES, WORK, USUAL_WORK, SHORTFALL = range(9)
 WORK_PER_ARC = 8
 
 
@@ -37,11 +40,16 @@ class LivePlan(NamedTuple):
     payee_place: Array
     # The work of the last move that started from each node.
     move_work: Array
+    worth: Array
+    group: Array
+    # What each group lacks of its quota, and last what all lack of the target. May be negative.
+    lack: Array
 
 
-def empty_plan(nodes: int) -> LivePlan:
+def empty_plan(problem: Problem) -> LivePlan:
+    nodes, goal = problem.nodes, problem.goal
     return LivePlan(
-        registers=np.zeros(8, np.int64),
+        registers=np.zeros(9, np.int64),
         nodes=np.zeros((nodes, 4), np.int64),
         journal=np.zeros(nodes, np.int32),
         journal_rows=np.zeros((nodes, 4), np.int64),
@@ -51,17 +59,22 @@ def empty_plan(nodes: int) -> LivePlan:
         payees=np.zeros(nodes, np.int32),
         payee_place=np.zeros(nodes, np.int32),
         move_work=np.zeros(nodes, np.int64),
+        worth=frozen(goal.worth, np.int64),
+        group=frozen(goal.group, np.int32),
+        lack=np.zeros(len(goal.quota) + 1, np.int64),
     )
 
 
-def adopt(graph: Graph, prices: Prices, plan: LivePlan, order: Array) -> None:
+def adopt(problem: Problem, plan: LivePlan, order: Array) -> None:
     """Start afresh from the order of a settled plan."""
     plan.registers[:] = 0
-    plan.registers[ACTIVE] = plan.registers[NEXT_RANK] = len(order)
+    plan.registers[NEXT_RANK] = len(order)
+    plan.lack[:] = np.append(problem.goal.quota, problem.target)
+    plan.registers[SHORTFALL] = plan.lack.sum()
     plan.nodes[:] = 0
     plan.nodes[:, RANK] = INACTIVE
     plan.nodes[order, RANK] = np.arange(len(order))
-    _price_all(graph, prices, plan)
+    _price_all(problem.graph, problem.prices, plan)
 
 
 def order_of(plan: LivePlan) -> Array:
@@ -78,8 +91,22 @@ def _price_all(graph: Graph, prices: Prices, plan: LivePlan) -> None:
         rows[node, NEED] = prices.free[node]
         if rows[node, RANK] != INACTIVE:
             pay(prices, plan, node)
+            count(plan, node, 1)
         if rows[node, PAID]:
             _list_payee(plan, node)
+
+
+@subroutine
+def count(plan: LivePlan, node: int, sign: int) -> None:
+    """Count the node towards the goal, or with a sign of -1 no longer."""
+    worth, group, lack = sign * plan.worth[node], plan.group[node], plan.lack
+    change = max(lack[-1] - worth, 0) - max(lack[-1], 0)
+    lack[-1] -= worth
+    if group != NO_GROUP:
+        change += max(lack[group] - worth, 0) - max(lack[group], 0)
+        lack[group] -= worth
+    plan.registers[SHORTFALL] += change
+    plan.registers[ACTIVE] += sign
 
 
 @subroutine
@@ -147,6 +174,7 @@ def deactivate(graph: Graph, plan: LivePlan, first: int, work_limit: int) -> boo
                     end += 1
     for at in range(begin, end):
         rows[plan.lost[at], RANK] = INACTIVE
+        count(plan, plan.lost[at], -1)
     for at in range(begin, end):
         node, support = plan.lost[at], 0
         registers[WORK] += WORK_PER_ARC * (graph.in_start[node + 1] - graph.in_start[node]) // 2
@@ -154,7 +182,6 @@ def deactivate(graph: Graph, plan: LivePlan, first: int, work_limit: int) -> boo
             support += graph.in_weight[arc] * (rows[graph.in_node[arc], RANK] != INACTIVE)
         rows[node, SUPPORT] = support
     registers[LOST] = end
-    registers[ACTIVE] -= end - begin
     return True
 
 
@@ -168,6 +195,7 @@ def activate(graph: Graph, plan: LivePlan, first: int) -> int:
     done, end = 0, 1
     while done < end:
         source = plan.queue[done]
+        count(plan, source, 1)
         registers[WORK] += WORK_PER_ARC * (graph.out_start[source + 1] - graph.out_start[source])
         for arc in range(graph.out_start[source], graph.out_start[source + 1]):
             node = graph.out_node[arc]
@@ -179,15 +207,14 @@ def activate(graph: Graph, plan: LivePlan, first: int) -> int:
                     end += 1
         done += 1
     registers[NEXT_RANK] += end
-    registers[ACTIVE] += end
     return end
 
 
 @subroutine
-def take_back(graph: Graph, plan: LivePlan, count: int) -> None:
+def take_back(graph: Graph, plan: LivePlan, activated: int) -> None:
     """Undo the latest `activate`."""
     rows = plan.nodes
-    for at in range(count - 1, -1, -1):
+    for at in range(activated - 1, -1, -1):
         source = plan.queue[at]
         plan.registers[WORK] += WORK_PER_ARC * (
             graph.out_start[source + 1] - graph.out_start[source]
@@ -196,7 +223,7 @@ def take_back(graph: Graph, plan: LivePlan, count: int) -> None:
             node = graph.out_node[arc]
             rows[node, SUPPORT] -= graph.out_weight[arc] * (rows[node, RANK] == INACTIVE)
         rows[source, RANK] = INACTIVE
-    plan.registers[ACTIVE] -= count
+        count(plan, source, -1)
 
 
 @subroutine
@@ -215,11 +242,14 @@ def commit(plan: LivePlan) -> None:
 
 
 @subroutine
-def roll_back(plan: LivePlan, active: int, cost: int) -> None:
+def roll_back(plan: LivePlan, cost: int) -> None:
     for at in range(plan.registers[JOURNALLED]):
         node = plan.journal[at]
         plan.is_journalled[node] = False
+        was_active = plan.journal_rows[at, RANK] != INACTIVE
+        if was_active != (plan.nodes[node, RANK] != INACTIVE):
+            count(plan, node, 1 if was_active else -1)
         for column in range(4):
             plan.nodes[node, column] = plan.journal_rows[at, column]
     plan.registers[JOURNALLED] = plan.registers[LOST] = 0
-    plan.registers[ACTIVE], plan.registers[COST] = active, cost
+    plan.registers[COST] = cost

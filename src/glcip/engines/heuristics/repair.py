@@ -15,6 +15,7 @@ from glcip.engines.heuristics.live_plan import (
     PAID,
     PAYEES,
     RANK,
+    SHORTFALL,
     SUPPORT,
     USUAL_WORK,
     WORK,
@@ -63,7 +64,7 @@ class Repairer:
 
     def __init__(self, problem: Problem, random: Array) -> None:
         self._problem, self._random = problem, random
-        self._plan = empty_plan(problem.nodes)
+        self._plan = empty_plan(problem)
         self._out_influence = outgoing_weight(problem.graph)
         self.moves_made = 0
 
@@ -72,7 +73,7 @@ class Repairer:
         return int(self._plan.registers[COST])
 
     def adopt(self, order: Array) -> None:
-        adopt(self._problem.graph, self._problem.prices, self._plan, order)
+        adopt(self._problem, self._plan, order)
 
     def order(self) -> Array:
         return order_of(self._plan)
@@ -156,12 +157,12 @@ def _repair(
     strength: Array,
     random: Array,
 ) -> None:
-    """Pay for the most activations per cost, among a few tried, until the target is met."""
+    """Pay for the most progress per cost, among a few tried, until the goal is met."""
     rows, registers = plan.nodes, plan.registers
     most_cost, most_work, trial_work = limits
-    while registers[ACTIVE] < moves.target and registers[WORK] < most_work:
+    while registers[SHORTFALL] and registers[WORK] < most_work:
         stalled = _keep_stalled(plan)
-        best, best_yield = -1, 0.0
+        best, best_yield, shortfall = -1, 0.0, registers[SHORTFALL]
         enough = registers[WORK] + trial_work
         for turn in range(2 * stalled + 3):
             # The last turn repeats the best trial, and keeps it.
@@ -178,12 +179,13 @@ def _repair(
             extra = cost - rows[node, PAID]
             if registers[COST] + extra > most_cost or (node == banned[0] and cost >= banned[1]):
                 continue
-            gained = activate(graph, plan, node)
-            if is_last or registers[ACTIVE] >= moves.target:
+            activated = activate(graph, plan, node)
+            gained = shortfall - registers[SHORTFALL]
+            if is_last or gained == shortfall:
                 pay(prices, plan, node)
                 break
-            take_back(graph, plan, gained)
-            its_yield = (gained - 0.5 * uniform(random)) / max(extra, 1)
+            take_back(graph, plan, activated)
+            its_yield = (max(gained, 0.6) - 0.5 * uniform(random)) / max(extra, 1)
             if its_yield > best_yield:
                 best, best_yield = node, its_yield
 
@@ -222,7 +224,7 @@ def _improve(
         if not in_turn and uniform(random) ** 2 * plan.move_work[first] > registers[USUAL_WORK]:
             registers[USUAL_WORK] += 1
             continue
-        active, cost, paid = registers[ACTIVE], registers[COST], rows[first, PAID]
+        cost, paid = registers[COST], rows[first, PAID]
         most_cost = cost + int(min(-moves.temperature * math.log(1 - uniform(random)), NEVER / 4))
         began = registers[WORK]
         most_work = began + moves.move_work
@@ -241,12 +243,12 @@ def _improve(
                 # Trials get about as much work as it took to get to them.
                 limits = (most_cost, most_work + moves.move_work, (registers[WORK] - began) // 2)
                 _repair(graph, prices, plan, moves, (first, paid), limits, strength, random)
-        accepted = is_whole and registers[ACTIVE] >= moves.target
+        accepted = is_whole and not registers[SHORTFALL]
         if accepted:
             _reprice(prices, plan)
             commit(plan)
         else:
-            roll_back(plan, active, cost)
+            roll_back(plan, cost)
         plan.move_work[first] = registers[WORK] - began
         registers[USUAL_WORK] += 1 if registers[WORK] - began > registers[USUAL_WORK] else -1
         registers[USUAL_WORK] = max(registers[USUAL_WORK], 3000)

@@ -1,0 +1,1 @@
+"""Bounds for partial targets and budgets that take near-linear time."""
