@@ -15,7 +15,7 @@ from glcip.model.instance import Instance, same_menu
 from glcip.model.numbers import NEVER
 from glcip.model.plan import settle
 from glcip.model.problem import Problem
-from tests import brute_force
+from tests.engines.search.goals import goal_problems, least_cost
 from tests.strategies import problems
 
 
@@ -28,10 +28,10 @@ def finds_plan(explorer, subtree, budget, work=NEVER):
 
 @pytest.mark.parametrize("work", [1, NEVER])
 @pytest.mark.parametrize("kind", [SparseExplorer, DenseExplorer])
-@given(problem=problems(max_nodes=10))
+@given(problem=problems(9) | goal_problems(8))
 def test_a_plan_is_found_at_the_optimum_and_not_below(kind, work, problem):
     """Nothing else supplies plans here, so a rule that prunes too much cannot hide."""
-    best = brute_force.optimum(problem)
+    best = least_cost(problem)
     assume(best < math.inf and (kind is SparseExplorer or fits(problem)))
     explorer = kind(problem)
     assert not finds_plan(explorer, root(problem), best - 1, work)
@@ -39,9 +39,9 @@ def test_a_plan_is_found_at_the_optimum_and_not_below(kind, work, problem):
     assert settle(problem, explorer.order()).cost == best
 
 
-@given(problems(max_nodes=9))
+@given(problems(8) | goal_problems(8))
 def test_splitting_loses_no_optimal_plan(problem):
-    best = brute_force.optimum(problem)
+    best = least_cost(problem)
     assume(best < math.inf)
     explorer, subtrees = SparseExplorer(problem), [root(problem)]
     for _ in range(4):

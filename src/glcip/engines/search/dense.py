@@ -72,6 +72,7 @@ def fits(problem: Problem) -> bool:
     prices = problem.prices
     return (
         problem.nodes <= LANES
+        and not problem.twists
         and not prices.unit_cost.any()
         and 0 < len(np.unique(prices.cost)) <= _MOST_LEVELS
         and prices.free.max() <= 255 * _weight_unit(problem)
@@ -85,7 +86,7 @@ def _weight_unit(problem: Problem) -> int:
 class DenseExplorer:
     def __init__(self, problem: Problem) -> None:
         graph, prices, unit = problem.graph, problem.prices, _weight_unit(problem)
-        self._problem = problem
+        self._problem, self.target = problem, problem.target
         free, need = -(-prices.free // unit), -(-prices.need // unit)
         weights = np.zeros((problem.nodes, problem.nodes), np.int64)
         weights[owners(graph.out_start), graph.out_node] = graph.out_weight // unit
@@ -127,10 +128,10 @@ class DenseExplorer:
     def advance(self, budget: int, work: int) -> tuple[int, int]:
         self._stack.registers[_WORK] = 0
         problem = self._problem
-        if len(self._start) >= problem.target:
+        if len(self._start) >= self.target:
             self._stack.registers[_DEPTH] = -1
             return (FOUND if self._stack.frames[0, _SPENT] <= budget else EXHAUSTED), 0
-        goal = (problem.nodes, problem.nodes - problem.target, int(budget), int(work))
+        goal = (problem.nodes, problem.nodes - self.target, int(budget), int(work))
         return _explore(self._tables, self._stack, goal), int(self._stack.registers[_WORK])
 
     def order(self) -> Array:
@@ -253,7 +254,7 @@ def _push(stack: _Stack, depth: int, levels: int, deficit: Bytes, inactive: Node
 def _explore(tables: _Tables, stack: _Stack, goal: tuple[int, int, int, int]) -> int:
     nodes, spared, budget, work = goal
     registers, frames, levels = stack.registers, stack.frames, len(tables.cost)
-    depth = registers[_DEPTH]
+    depth = max(registers[_DEPTH], 0)
     while registers[_WORK] < work:
         left, level = budget - frames[depth, _SPENT], frames[depth, _LEVEL]
         deficit, inactive = load_bytes(stack.deficit, depth), load_set(stack.inactive, depth)

@@ -7,6 +7,7 @@ import numpy as np
 from glcip.engines.search.subtree import EXHAUSTED, FOUND, PAUSED, Subtree
 from glcip.kernels.arrays import Array
 from glcip.kernels.jit import hot_kernel, subroutine
+from glcip.model.goal import NO_GROUP
 from glcip.model.graph import Graph, heaviest_first
 from glcip.model.numbers import NEVER
 from glcip.model.prices import Prices, price
@@ -18,11 +19,20 @@ _ENTER, _BRANCH, _LEAVE = range(3)
 _WORK_PER_NODE, _WORK_PER_ARC = 3, 2
 
 
-class _Goal(NamedTuple):
-    target: int
+class _Aim(NamedTuple):
     budget: int
     cheapest: int
     work: int
+
+
+class _Goal(NamedTuple):
+    worth: Array
+    group: Array
+    # For each group, and last for all nodes: the worth needed, and that of the worthiest node.
+    needed: Array
+    worthiest: Array
+    # Scratch: what is still needed.
+    short: Array
 
 
 class _State(NamedTuple):
@@ -33,8 +43,9 @@ class _State(NamedTuple):
     caps: Array
     # Earlier values of caps, as rows of node and cap, to undo from.
     cap_trail: Array
-    # By depth: the cost so far, and the heights of `order` and `cap_trail`.
+    # By depth: the cost so far, the fewest nodes missing, and the heights of the two trails.
     spent: Array
+    missing: Array
     active_before: Array
     capped_before: Array
     # Scratch for the bound: each node's optimistic influence, and its next arc to add.
@@ -46,7 +57,14 @@ class SparseExplorer:
     """Cascades along arcs and undoes from a stack, so memory grows only with the network."""
 
     def __init__(self, problem: Problem) -> None:
-        self._problem = problem
+        self._problem, self.target = problem, problem.target
+        goal = problem.goal
+        needed = np.append(goal.quota, problem.target)
+        worthiest = np.ones_like(needed)
+        np.maximum.at(worthiest, goal.group, goal.worth)
+        worthiest[-1] = worthiest.max()
+        # Copied, so that the kernel is compiled for one kind of array.
+        self._goal = _Goal(goal.worth.copy(), goal.group.copy(), needed, worthiest, needed.copy())
         self._graph = heaviest_first(problem.graph)
         self._cheapest = problem.cheapest_payment
         nodes = problem.nodes
@@ -58,6 +76,7 @@ class SparseExplorer:
             caps=np.zeros(nodes, np.int64),
             cap_trail=np.zeros((2 * nodes, 2), np.int64),
             spent=np.zeros(nodes + 1, np.int64),
+            missing=np.zeros(nodes + 1, np.int64),
             active_before=np.zeros(nodes + 1, np.int64),
             capped_before=np.zeros(nodes + 1, np.int64),
             hoped=np.zeros(nodes, np.int64),
@@ -79,10 +98,10 @@ class SparseExplorer:
         _load(self._graph, state)
 
     def advance(self, budget: int, work: int) -> tuple[int, int]:
-        goal = _Goal(self._problem.target, int(budget), self._cheapest, int(work))
-        self._state.registers[_WORK] = 0
+        aim = _Aim(int(budget), self._cheapest, int(work))
+        self._goal.needed[-1], self._state.registers[_WORK] = self.target, 0
         while (
-            end := _explore(self._graph, self._problem.prices, goal, self._state)
+            end := _explore(self._graph, self._problem.prices, self._goal, aim, self._state)
         ) == _OUT_OF_ROOM:
             self._state = self._state._replace(cap_trail=np.tile(self._state.cap_trail, (2, 1)))
         return end, int(self._state.registers[_WORK])
@@ -137,6 +156,23 @@ def _retract(graph: Graph, state: _State, active: int, cost: int) -> None:
 
 
 @subroutine
+def _fewest_missing(goal: _Goal, state: _State) -> int:
+    """No fewer further nodes can meet the goal; 0 if it is met."""
+    short, groups = goal.short, len(goal.short) - 1
+    for row in range(groups + 1):
+        short[row] = goal.needed[row]
+    for at in range(state.registers[_ACTIVE]):
+        node = state.order[at]
+        short[groups] -= goal.worth[node]
+        if goal.group[node] != NO_GROUP:
+            short[goal.group[node]] -= goal.worth[node]
+    for_quotas = 0
+    for row in range(groups):
+        for_quotas += max(0, -(-short[row] // goal.worthiest[row]))
+    return max(for_quotas, -(-short[groups] // goal.worthiest[groups]))
+
+
+@subroutine
 def _tips_someone(graph: Graph, prices: Prices, state: _State, source: int) -> bool:
     for arc in range(graph.out_start[source], graph.out_start[source + 1]):
         node = graph.out_node[arc]
@@ -148,20 +184,20 @@ def _tips_someone(graph: Graph, prices: Prices, state: _State, source: int) -> b
 
 @subroutine
 def _next_candidate(
-    graph: Graph, prices: Prices, goal: _Goal, state: _State, left: int
+    graph: Graph, prices: Prices, aim: _Aim, state: _State, left: int
 ) -> tuple[int, int]:
     """The cheapest node that may be paid, the most influenced among equals; and its price."""
     best, best_cost = -1, left
-    must_tip = state.registers[_ACTIVE] + 1 < goal.target
+    must_tip = state.missing[state.registers[_DEPTH]] > 1
     for node in range(len(state.caps)):
-        if state.is_active[node] or state.caps[node] <= goal.cheapest:
+        if state.is_active[node] or state.caps[node] <= aim.cheapest:
             continue
         cost = price(prices, node, state.influence[node])
         if cost > best_cost or cost >= state.caps[node]:
             continue
         if best >= 0 and cost == best_cost and state.influence[node] <= state.influence[best]:
             continue
-        is_last = left - cost < goal.cheapest
+        is_last = left - cost < aim.cheapest
         if not (is_last and must_tip) or _tips_someone(graph, prices, state, node):
             best, best_cost = node, cost
     state.registers[_WORK] += _WORK_PER_NODE * len(state.caps)
@@ -201,21 +237,21 @@ def _is_hopeless(graph: Graph, prices: Prices, state: _State, missing: int, left
 
 
 @hot_kernel
-def _explore(graph: Graph, prices: Prices, goal: _Goal, state: _State) -> int:
+def _explore(graph: Graph, prices: Prices, goal: _Goal, aim: _Aim, state: _State) -> int:
     registers = state.registers
-    while registers[_WORK] < goal.work:
+    while registers[_WORK] < aim.work:
         depth = registers[_DEPTH]
-        left = goal.budget - state.spent[depth]
+        left = aim.budget - state.spent[depth]
         if registers[_PHASE] == _ENTER:
             state.capped_before[depth] = registers[_CAPPED]
-            registers[_PHASE] = _LEAVE
-            missing = goal.target - registers[_ACTIVE]
-            if left >= 0 and missing <= 0:
+            missing = state.missing[depth] = _fewest_missing(goal, state)
+            if left >= 0 and missing == 0:
                 return FOUND
-            if left >= goal.cheapest and not _is_hopeless(graph, prices, state, missing, left):
+            registers[_PHASE] = _LEAVE
+            if left >= aim.cheapest and not _is_hopeless(graph, prices, state, missing, left):
                 registers[_PHASE] = _BRANCH
         elif registers[_PHASE] == _BRANCH:
-            node, cost = _next_candidate(graph, prices, goal, state, left)
+            node, cost = _next_candidate(graph, prices, aim, state, left)
             if node < 0:
                 registers[_PHASE] = _LEAVE
                 continue

@@ -42,7 +42,7 @@ def halves(problem: Problem, subtree: Subtree) -> list[Subtree]:
     costs = prices_at(problem.prices, nodes, influence[nodes])
     costs[is_active[nodes] | (costs >= subtree.caps[nodes])] = NEVER
     cost = int(costs.min())
-    if cost == NEVER or len(subtree.order) >= problem.target:
+    if cost == NEVER or problem.is_met_by(subtree.order):
         return []
     order = settle(problem, np.append(subtree.order, nodes[costs.argmin()])).order
     caps = subtree.caps.copy()

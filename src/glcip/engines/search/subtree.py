@@ -21,6 +21,9 @@ class Subtree(NamedTuple):
 class Explorer(Protocol):
     """A resumable depth-first search for plans within a budget."""
 
+    # The worth that a plan needs: at first the problem's target.
+    target: int
+
     @property
     def states(self) -> int: ...
 
@@ -29,8 +32,8 @@ class Explorer(Protocol):
     def advance(self, budget: int, work: int) -> tuple[int, int]:
         """Go on for about this much work; return how that ended, and the work done.
 
-        Between calls the budget may fall but not rise. After `FOUND` it must fall below the cost
-        of `order()`.
+        Between calls the budget may fall and the target may rise. After `FOUND`, one of them must
+        rule out `order()`.
         """
 
     def order(self) -> Array:
