@@ -90,7 +90,7 @@ def test_a_crash_is_logged_the_rest_go_on_and_it_can_be_retried(cli, networks, t
         busy = child.cpu_times().user + 0.03
         wait_for(lambda: child.cpu_times().user > busy)
         child.kill()
-        assert "FAILED: net0 α=1 Γ=1 heuristic: killed" in campaign.communicate()[0]
+        assert "FAILED: net0 alpha=1 gamma=1 heuristic: killed" in campaign.communicate()[0]
     assert [line["status"] == "failed" for line in lines_of(log)] == [False, True, False]
     assert "0 of 3 runs to do" in cli(*command).err
     [method] = json.loads(cli(*command, "--retry-failed", "--json").out)["methods"]
@@ -100,8 +100,8 @@ def test_a_crash_is_logged_the_rest_go_on_and_it_can_be_retried(cli, networks, t
 @pytest.mark.parametrize(
     ("options", "cause"),
     [
-        (["--alpha", "0.5,x"], "--alpha takes numbers"),
-        (["--alpha", "2"], "from 0 to 1"),
+        (["--alpha", "0.5,x"], "alpha is a share"),
+        (["--alpha", "2"], "from 0% to 100%"),
         (["--gamma", "nan"], "finite"),
         (["--method", "auto,magic"], "no method 'magic'"),
         (["--time-limit", "-1"], "0 or more"),

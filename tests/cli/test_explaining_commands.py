@@ -63,7 +63,7 @@ def test_the_report_needs_no_matplotlib(cli, monkeypatch):
 def test_the_report_of_a_bare_plan_claims_no_proof(cli, solved):
     glcip.write_result(solved, "plan.csv")
     assert cli("report", "net.txt", "plan.csv", "-a", 0.5, "-g", 1.1, "-o", "page.html").code == 0
-    assert "Nothing is proved" in Path("page.html").read_text()
+    assert "Nothing is known" in Path("page.html").read_text()
 
 
 @pytest.mark.parametrize("lie", [{"cost": 1}, {"active": 1}, {"lower_bound": 0}, {"plan": []}])

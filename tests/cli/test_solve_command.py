@@ -90,7 +90,7 @@ def test_start_continues_with_the_saved_settings(saved, cli):
     [
         ("", "line 1"),
         ("[]", "expected an object"),
-        ('{"format": 2}', "format 2"),
+        ('{"format": 99}', "format 99"),
         ('{"format": 1, "status": 3}', "'status' cannot be 3"),
     ],
 )

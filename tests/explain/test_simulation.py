@@ -114,4 +114,6 @@ def test_csv_holds_no_formula_and_reads_back(tmp_path):
 def test_a_plan_in_csv_gives_the_same_cascade(tmp_path):
     instance = replace(chain(HOSTILE), graph=chain(HOSTILE, weight=1).graph)
     glcip.write_result(glcip.solve(instance), tmp_path / "plan.csv")
-    assert simulate(instance, read_plan(tmp_path / "plan.csv")).per_round == [len(HOSTILE)]
+    assert simulate(instance, read_plan(tmp_path / "plan.csv", instance)).per_round == [
+        len(HOSTILE)
+    ]

@@ -16,11 +16,20 @@ from tests import brute_force
 from tests.strategies import gammas, instances, problems
 
 
+def telling_influences(problem, node):
+    """All the small ones, and those at and just below each step of the price."""
+    prices = problem.prices
+    most = brute_force.influence_from(problem.instance, node, range(problem.nodes))
+    steps = [prices.free[node], *prices.need[prices.start[node] : prices.start[node + 1]]]
+    near = {int(step) - below for step in steps for below in (0, 1)}
+    return [influence for influence in {*range(50), *near, most} if 0 <= influence <= most]
+
+
 @given(problems())
 def test_price_is_the_cheapest_incentive_that_satisfies_the_rule(problem):
     instance = problem.instance
     for node in range(instance.nodes):
-        influences = range(brute_force.influence_from(instance, node, range(instance.nodes)) + 1)
+        influences = telling_influences(problem, node)
         found = prices_at(problem.prices, [node] * len(influences), influences)
         expected = [brute_force.least_price(instance, problem.gamma, node, s) for s in influences]
         assert found.tolist() == [min(cost, NEVER) for cost in expected]

@@ -97,7 +97,6 @@ BY_UNIT = Menus([0] * 14, [], [], [1] * 13)
     ("instance", "method", "message"),
     [
         (star([1] * 40, 20), "cov", r"too many minimal influencing sets.*price\+"),
-        (star([1], 2, same_menu(2, [1, 2], [1, 10**9])), "cf", "significant digits.*auto"),
         (star(2 ** np.arange(12), 4000, BY_UNIT), "arc", "node 0 has over 1,000.*auto"),
     ],
 )

@@ -235,7 +235,7 @@ def test_the_columns_are_exactly_the_minimal_influencing_sets(problem):
             cost = price(node, arcs)
             if cost < math.inf and all(price(node, arcs - {arc}) > cost for arc in arcs):
                 expected.append((node, sorted(arcs), cost))
-    costs = model.levels.cost[model.paid_level] * problem.cost_step
+    costs = model.levels.price[model.paid_level]
     found = [
         (node, sorted(arcs_of_set(model, at)), costs[at]) for at, node in enumerate(model.set_node)
     ]

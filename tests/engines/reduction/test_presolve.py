@@ -17,6 +17,7 @@ from glcip.engines.search.splitting import root
 from glcip.engines.search.subtree import FOUND
 from glcip.model.graph import build_graph
 from glcip.model.instance import Instance, same_menu
+from glcip.model.numbers import MAX_SUM
 from glcip.model.plan import order_within, settle
 from glcip.model.prices import prices_at
 from glcip.model.problem import Problem
@@ -39,7 +40,7 @@ def sparse_instances(draw, extra_edges):
 
 
 def cheapest_payments(problem):
-    explorer, budget, order = SparseExplorer(problem), 10**9, None
+    explorer, budget, order = SparseExplorer(problem), MAX_SUM, None
     explorer.load(root(problem))
     while explorer.advance(budget, 10**12)[0] == FOUND:
         order = explorer.order()
