@@ -11,19 +11,23 @@ from pathlib import Path
 
 sys.path.insert(0, str(Path(__file__).parents[1]))
 
-from tests.random_solves import METHODS, judged
+from tests.random_solves import METHODS, judged, method_of
 
 
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("solves", type=int)
     parser.add_argument("log", type=Path)
+    parser.add_argument("--methods", nargs="+", default=METHODS, help="do only their solves now")
     given = parser.parse_args()
     with given.log.open("a+", newline="", buffering=1) as log:
         log.seek(0)
         rows = list(csv.reader(log))
-        for seed in range(len(rows), given.solves):
-            method, is_proved, faults = judged(seed)
+        done = {int(row[0]) for row in rows}
+        for seed in range(given.solves):
+            if seed in done or (method := method_of(seed)) not in given.methods:
+                continue
+            is_proved, faults = judged(seed)
             rows.append([str(seed), method, "proved" if is_proved else "open", "; ".join(faults)])
             csv.writer(log).writerow(rows[-1])
     counts = Counter((method, outcome) for _, method, outcome, _ in rows)

@@ -1,6 +1,7 @@
 """Optima by enumeration, from the activation rule alone: no kernel and no price table."""
 
 import functools
+import itertools
 import math
 from fractions import Fraction
 
@@ -9,12 +10,18 @@ from glcip.model.instance import MENU_ONLY
 
 def activates(instance, gamma, node, influence, amount):
     """The rule in exact arithmetic: with Γ = a/b, s^Γ >= lack means s^a >= lack^b."""
-    lack = Fraction(int(instance.threshold[node]) - int(amount), instance.scale)
-    lack -= Fraction(1, 2) if instance.rounded else 0
+    scale = int(instance.scale)
+    unit = 2 * scale  # so that the benchmark's half is whole
+    lack = 2 * (int(instance.threshold[node]) - int(amount)) - bool(instance.rounded) * scale
     if instance.already_active[node] or lack <= 0:
         return True
-    power = Fraction(str(gamma))
-    return Fraction(int(influence), instance.scale) ** power.numerator >= lack**power.denominator
+    a, b = _ratio(gamma)
+    return (2 * int(influence)) ** a * unit**b >= lack**b * unit**a
+
+
+@functools.cache
+def _ratio(gamma):
+    return Fraction(str(gamma)).as_integer_ratio()
 
 
 def offers(instance, node):
@@ -56,12 +63,15 @@ def reached(instance, gamma, amounts):
 def least_costs(instance, gamma):
     """For each target from 0 to n the least scaled cost, or infinity."""
     price = functools.cache(functools.partial(least_price, instance, gamma))
+    graph = instance.graph
+    arcs = list(zip(graph.in_node.tolist(), graph.in_weight.tolist(), strict=True))
+    into = [arcs[first:end] for first, end in itertools.pairwise(graph.in_start)]
     layer, costs = {frozenset(): 0}, [0]
     for _ in range(instance.nodes):
         grown = {}
         for active, spent in layer.items():
             for node in set(range(instance.nodes)) - active:
-                cost = spent + price(node, influence_from(instance, node, active))
+                cost = spent + price(node, sum(weight for at, weight in into[node] if at in active))
                 if cost < grown.get(active | {node}, math.inf):
                     grown[active | {node}] = cost
         layer = grown

@@ -10,19 +10,27 @@ from tests.brute_force import least_costs
 from tests.strategies import varied_instance
 
 METHODS = ("auto", "search", "heuristic", *MIP_METHODS)
-INEXACT = ("heuristic", "price+", "price+e")
+# The methods without SCIP take a fifth of the time, and have more turns.
+TURNS = (*["auto"] * 6, *["search"] * 5, *["heuristic"] * 4, *MIP_METHODS)
+
+
+def method_of(seed):
+    return TURNS[seed % len(TURNS)]
 
 
 def judged(seed):
-    """The method that the seed chooses, whether it proved its answer, and each false claim."""
-    rng, method = random.Random(-seed), METHODS[seed % len(METHODS)]
+    """Whether the seed's solve proved its answer, and each false claim."""
+    rng, method = random.Random(-seed), method_of(seed)
     instance, gamma = varied_instance(seed), rng.choice([1.0, 1.0, 0.9, 1.1, 0.5, 2.0])
     costs, scale = least_costs(instance, gamma), instance.cost_scale
     options = {"method": method, "gamma": gamma, "threads": 1, "seed": seed}
-    options["work_limit"] = 0.005 if method == "heuristic" else 0.3 if method in INEXACT else 20
+    options["work_limit"] = 0.002 if method == "heuristic" else 0.3
     if method in MIP_METHODS:
+        # A warm start uses up a tenth of the limit, however easy the case.
+        if warm_start := rng.random() < 0.2:
+            options["work_limit"] = 0.05
         options["mip"] = glcip.MipOptions(
-            warm_start=rng.random() < 0.1,
+            warm_start=warm_start,
             separation=rng.choice(["fast", "fast", "exact"]),
             cascade_branching=rng.random() < 0.5,
         )
@@ -37,8 +45,9 @@ def judged(seed):
         holds = result.status == "infeasible"
         if costs[target] < math.inf:
             least = unscaled(costs[target], scale)
-            holds = not holds and result.lower_bound <= least <= (result.cost or least)
+            most = least if result.cost is None else result.cost
+            holds = not holds and result.lower_bound <= least <= most
     faults = list(glcip.check(instance, result).faults) if result.has_plan else []
     if not holds:
         faults.append(f"{result} against the least costs {costs}")
-    return method, result.status in ("optimal", "infeasible"), faults
+    return result.status in ("optimal", "infeasible"), faults
