@@ -1,5 +1,6 @@
 """From a file, a frame, a graph or a matrix to an instance."""
 
+import logging
 import os
 from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
@@ -16,6 +17,7 @@ from glcip.io.network.networkx_graph import network_of_graph
 from glcip.io.network.node_table import join_nodes
 from glcip.io.network.reading_options import Reading
 from glcip.io.network.sparse_matrix import network_of_matrix
+from glcip.io.network.values import with_values
 from glcip.io.tables.frames import frame_table
 from glcip.io.tables.table import Table
 from glcip.model.instance import Instance
@@ -36,11 +38,14 @@ def read(
     columns: Mapping[str, str] | None = None,
     decimal: str | None = None,
     encoding: str | None = None,
+    value: str | None = None,
+    model: str | None = None,
 ) -> Instance:
     """Read a network from a file in any supported format, which is recognised by its content.
 
     The keywords are the command's options; docs/your-data.md describes them. `nodes` is a path or
-    a frame. What was read and assumed is in the instance's `notes`.
+    a frame. What was read and assumed is in the instance's `notes`; its `warnings` are also logged.
+    With `model="lt"` or `"ic"`, no thresholds are needed and incentives are seeds.
 
     >>> import glcip
     >>> glcip.read("examples/edges.csv", nodes="examples/people.csv")
@@ -50,11 +55,23 @@ def read(
     if not isinstance(path, str | os.PathLike):
         others = "from_frame, from_networkx and from_sparse take objects"
         raise InputError(f"read takes a path, not {type(path).__name__}; {others}")
-    reading = Reading(**options)
+    return announced(read_file(path, Reading(**options)))
+
+
+def read_file(path: FilePath, reading: Reading) -> Instance:
+    """`read`, without logging the warnings."""
     reading.path = path
     with _within_memory(path):
-        found = _read_file(path, reading)
-        return found if isinstance(found, Instance) else _finish(found, reading)
+        source = Source(path, reading)
+        found = next(each for each in FORMATS if each.recognises(source)).read(source, reading)
+        del source
+        return _instance(found, reading)
+
+
+def announced(instance: Instance) -> Instance:
+    for warning in instance.warnings:
+        logging.getLogger("glcip.reading").warning("%s", warning)
+    return instance
 
 
 def from_frame(edges: Any, **options: Any) -> Instance:
@@ -113,15 +130,16 @@ def _within_memory(path: FilePath) -> Iterator[None]:
         raise InputError("there is not enough memory to read it", path) from None
 
 
-def _read_file(path: FilePath, reading: Reading) -> Network | Instance:
-    source = Source(path, reading)
-    return next(each for each in FORMATS if each.recognises(source)).read(source, reading)
-
-
 def _finish(network: Network, reading: Reading) -> Instance:
-    if reading.nodes is not None:
-        join_nodes(network, _node_table(network, reading), reading)
-    return assemble(network, reading)
+    return announced(_instance(network, reading))
+
+
+def _instance(found: Network | Instance, reading: Reading) -> Instance:
+    if isinstance(found, Network):
+        if reading.nodes is not None:
+            join_nodes(found, _node_table(found, reading), reading)
+        found = assemble(found, reading)
+    return with_values(found, reading)
 
 
 def _node_table(network: Network, reading: Reading) -> Table:

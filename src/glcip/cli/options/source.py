@@ -43,6 +43,9 @@ class InputOptions:
     ] = None
     active: Annotated[list[str] | None, _option("Nodes that are already active.", "A,B")] = None
     unpayable: Annotated[list[str] | None, _option("Nodes that may not be paid.", "A,B")] = None
+    value: Annotated[
+        str | None, _option("The node column that says what each node is worth.", "COLUMN")
+    ] = None
     repeats: Annotated[
         str | None, _option("Repeated arcs: sum (the default), max, min, first or error.", "RULE")
     ] = None
@@ -52,8 +55,11 @@ class InputOptions:
     decimal: Annotated[str | None, _option("The decimal mark, if it is unclear.", ".|,")] = None
     encoding: Annotated[str | None, _option("A legacy code page, as in cp1251.", "NAME")] = None
 
-    def read(self, result: "Result | None" = None) -> "Instance":
-        """Read the network; options not given now are those that the result recorded."""
+    def read(self, result: "Result | None" = None, model: str | None = None) -> "Instance":
+        """Read the network; options not given now are those that the result recorded.
+
+        A random `model` makes thresholds needless. Warnings go to standard error.
+        """
         from glcip.io.reading import read
         from glcip.io.results.rereading import read_as_recorded
 
@@ -61,6 +67,8 @@ class InputOptions:
         del given["file"]
         if given.pop("column", None):
             given["columns"] = self._columns()
+        if model is not None:
+            given["model"] = model
         if result is None:
             return read(self.file, **given)
         return read_as_recorded(self.file, result.settings, result.fingerprint, given)

@@ -40,14 +40,15 @@ def _delimited(columns: Columns, delimiter: str) -> bytes:
     writer = csv.writer(
         text, delimiter=delimiter, quoting=csv.QUOTE_NONNUMERIC, lineterminator="\n"
     )
-    writer.writerow(columns)
-    safe = (
-        map(escape_cell, cells) if name in ("source", "target", "id") else cells
-        for name, cells in columns.items()
-    )
+    writer.writerow(map(escape_cell, columns))
+    safe = (map(_escaped, cells) for cells in columns.values())
     writer.writerows(zip(*safe, strict=True))
     content = text.getvalue()
     return content.encode("ascii" if content.isascii() else "utf-8-sig")
+
+
+def _escaped(cell: object) -> object:
+    return escape_cell(cell) if isinstance(cell, str) else cell
 
 
 EDGE_LIST = Format(

@@ -45,6 +45,7 @@ def _read(source: Source, reading: Reading) -> Network:
 
     labels = list(map(str, range(1, entries.shape[0] + 1)))
     network = network_of_entries(entries, labels, Origin(path, place))
+    network.attributes.weighted = words[2] != b"pattern"
     kind = "The matrix is symmetric" if words[3] == b"symmetric" else "Rows influence columns"
     reading.note(f"{kind}{', and each weight is 1' if words[2] == b'pattern' else ''}.")
     return network

@@ -9,19 +9,23 @@ from typing import Any
 import numpy as np
 
 from glcip.errors import InputError
+from glcip.io.attributes import has_weights
 from glcip.io.files import FilePath
 from glcip.io.formats.format import Format, Source, Writer
 from glcip.io.network.draft import Levels, Network, Offer
 from glcip.io.network.reading_options import Reading
+from glcip.io.network.roles import CONVERTED_VALUE
 from glcip.io.size_limits import check_counts
 from glcip.io.tables.arrow import starts_of
+from glcip.io.tables.own_columns import Attributes, Column
 from glcip.io.tables.table import Origin
 from glcip.kernels.arrays import Array
 from glcip.model.graph import build_graph, owners
 from glcip.model.instance import MENU_ONLY, Instance, Menus
-from glcip.model.numbers import MAX_VALUE
+from glcip.model.numbers import MAX_VALUE, unscaled
 
-VERSION = 1
+# Only an instance with values takes format 2, since a reader of format 1 would overlook them.
+VERSIONS = (1, 2)
 _KIND = "glcip instance"
 _SCALES = [10**power for power in range(19)]
 
@@ -30,7 +34,7 @@ def native_text(instance: Instance) -> str:
     graph, menus = instance.graph, instance.menus
     fields = {
         "kind": _KIND,
-        "format": VERSION,
+        "format": 1 if instance.values is None else 2,
         "scale": int(instance.scale),
         "cost_scale": int(instance.cost_scale),
         "rounded": bool(instance.rounded),
@@ -47,6 +51,12 @@ def native_text(instance: Instance) -> str:
     }
     if instance.cost_factors is not None:
         fields["cost_included"] = instance.cost_factors
+    if instance.values is not None:
+        fields |= {"value_scale": int(instance.value_scale), "values": instance.values}
+    if not has_weights(instance):
+        fields["weighted"] = False
+    if instance.attributes:
+        fields["attributes"] = {name: list(cells) for name, cells in instance.attributes.items()}
     lines = (
         f'"{name}": {json.dumps(value, separators=(",", ":"), default=np.ndarray.tolist)}'
         for name, value in fields.items()
@@ -63,8 +73,8 @@ def read_native(data: bytes, path: FilePath) -> Instance:
     if fields.get("kind") != _KIND:
         what = "a result" if "plan" in fields else "JSON"
         raise InputError(f"it is {what}, not a network that `glcip convert` wrote", path)
-    if fields.get("format") != VERSION:
-        cause = f"it has format {fields.get('format')!r}, and this glcip reads format {VERSION}"
+    if fields.get("format") not in VERSIONS:
+        cause = f"it has format {fields.get('format')!r}, and this glcip reads up to {VERSIONS[-1]}"
         raise InputError(cause, path)
     try:
         return _instance(fields)
@@ -81,7 +91,11 @@ def network_of_instance(instance: Instance, path: FilePath) -> Network:
     origin = Origin(path, lambda row: f"arc {row + 1}")
     network = Network(labels, tails, graph.out_node, graph.out_weight / scale, origin)
     network.originals = dict(zip(labels, instance.labels, strict=True))
-    network.rounded = instance.rounded
+    network.rounded, network.attributes.weighted = instance.rounded, has_weights(instance)
+    network.attributes.update({name: Column.of(each) for name, each in instance.attributes.items()})
+    if instance.values is not None:
+        worth = [unscaled(value, instance.value_scale) for value in instance.values.tolist()]
+        network.attributes.with_roles[CONVERTED_VALUE] = Column.of(worth)
     network.levels = Levels(
         owners(menus.start), menus.amount / scale, menus.cost / float(instance.cost_scale)
     )
@@ -105,9 +119,9 @@ def _instance(fields: dict[str, Any]) -> Instance:
     nodes = len(labels)
     if len(set(map(str, labels))) < nodes:
         raise ValueError("two nodes have the same label")
-    if not all(
-        type(fields[key]) is int and fields[key] in _SCALES for key in ("scale", "cost_scale")
-    ):
+    has_values = fields["format"] == 2
+    scales = [fields["scale"], fields["cost_scale"], fields["value_scale"] if has_values else 1]
+    if not all(type(scale) is int and scale in _SCALES for scale in scales):
         raise ValueError("the scales are powers of ten, from 1 to 10^18")
     tails, heads, active = (
         _array(fields, k, nodes - 1) for k in ("tails", "heads", "already_active")
@@ -128,7 +142,22 @@ def _instance(fields: dict[str, Any]) -> Instance:
         fields["cost_scale"],
         fields["rounded"],
         _factors(fields.get("cost_included"), nodes),
+        values=_array(fields, "values") if has_values else None,
+        value_scale=scales[2],
+        attributes=_attributes(fields, nodes),
     )
+
+
+def _attributes(fields: dict[str, Any], nodes: int) -> Attributes:
+    columns = fields.get("attributes", {})
+    if not isinstance(columns, dict) or not all(
+        isinstance(cells, list) and len(cells) == nodes for cells in columns.values()
+    ):
+        raise ValueError("'attributes' holds lists with a cell for each node")
+    attributes = Attributes()
+    attributes.update({name: Column.of(cells) for name, cells in columns.items()})
+    attributes.weighted = fields.get("weighted") is not False
+    return attributes
 
 
 def _factors(values: Any, nodes: int) -> Array | None:
@@ -169,11 +198,15 @@ def _restored(label: Any) -> Hashable:
 
 def _read(source: Source, reading: Reading) -> Network | Instance:
     instance = read_native(source.text, source.path)
-    if reading.nodes is not None or reading.recorded():
+    if reading.nodes is not None or reading.recorded().keys() - {"value", "format"}:
         return network_of_instance(instance, source.path)
-    return replace(
-        instance, notes=("Read as directed, with the file's thresholds and incentives.",)
+    held = (
+        "thresholds and incentives"
+        if instance.values is None
+        else "thresholds, incentives and values"
     )
+    note = f"Read as directed, with the file's {held}."
+    return replace(instance, notes=(note,), read_options=reading.recorded())
 
 
 _WRITER = Writer(lambda instance, _: [native_text(instance).encode()])

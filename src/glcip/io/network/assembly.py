@@ -81,6 +81,8 @@ def assemble(network: Network, reading: Reading) -> Instance:
             cost_factors=None if is_plain else factors.copy(),
             read_options=recorded,
             notes=tuple(reading.notes),
+            warnings=tuple(reading.warnings),
+            attributes=network.attributes,
         )
     except InputError as error:
         raise InputError(str(error), path) from None

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from glcip.io.tables.own_columns import Attributes
 from glcip.io.tables.table import Origin
 from glcip.kernels.arrays import Array
 
@@ -67,6 +68,7 @@ class Network:
     originals: dict[str, Hashable] = field(default_factory=dict)
     levels: Levels = NO_LEVELS
     weights_in_percent: bool = False
+    attributes: Attributes = field(default_factory=Attributes)
     # The conventions of particular formats.
     rounded: bool = False
     benchmark_largest: int | None = None
@@ -78,6 +80,7 @@ class Network:
         self.traits = np.full(len(self.labels), TRAITS)
 
     def add_nodes(self, labels: list[str]) -> None:
+        self.attributes.extend(len(self.labels), len(labels))
         self.labels = self.labels + labels
         self.traits = np.append(self.traits, np.full(len(labels), TRAITS))
 

@@ -31,6 +31,7 @@ def network_of_edges(table: Table, reading: Reading) -> Network:
 
 def set_weights(network: Network, table: Table, column: int | None, reading: Reading) -> None:
     if column is None:
+        network.attributes.weighted = False
         reading.note("No weights were read, so each is 1.")
         return
     weights, percent = numbers(table, column, "weight", reading)

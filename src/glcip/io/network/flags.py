@@ -20,7 +20,10 @@ def apply_choices(network: Network, reading: Reading) -> None:
     traits = network.traits
     traits["active"][_named(network, reading.active, "--active")] = True
     traits["payable"][_named(network, reading.unpayable, "--unpayable")] = False
-    _set_thresholds(network, reading)
+    if reading.model:
+        _leave_only_seeds(network, reading)
+    else:
+        _set_thresholds(network, reading)
     _set_offers(network, reading)
     if network.rounded and (reading.threshold is not None or reading.incentives == "any"):
         network.rounded = False
@@ -55,11 +58,24 @@ def _chosen(empty: Array, among: Array, what: str, reading: Reading) -> tuple[Ar
     return np.arange(len(empty)), ""
 
 
+def _leave_only_seeds(network: Network, reading: Reading) -> None:
+    """A random model draws its own thresholds. One of 1 stands in, and a seed pays it."""
+    traits = network.traits
+    if (traits["offer"] != Offer.UNSTATED).any() or not np.isnan(traits["threshold"]).all():
+        reading.note("The file's thresholds and incentives play no part in this model.")
+    traits["threshold"], traits["is_share"] = 1, False
+    network.set_offers(np.arange(len(traits)), Offer.UNSTATED)
+    network.rounded, network.benchmark_largest = False, None
+    reading.incentives = "seed"
+
+
 def _set_thresholds(network: Network, reading: Reading) -> None:
     traits = network.traits
     empty = np.isnan(traits["threshold"])
     if reading.threshold is None:
-        if empty.any():
+        if empty.any() and reading.inspecting:
+            traits["threshold"][empty] = 1
+        elif empty.any():
             whom = "there are no thresholds"
             if not empty.all():
                 whom = f"the node {shown(network.labels[empty.argmax()])} has no threshold"

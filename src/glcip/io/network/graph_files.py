@@ -9,7 +9,7 @@ from typing import Any
 from glcip.errors import InputError
 from glcip.io.files import FilePath
 from glcip.io.network.draft import Network
-from glcip.io.network.instance_tables import tables_of
+from glcip.io.network.instance_tables import Columns, tables_of
 from glcip.io.network.networkx_graph import network_of_graph
 from glcip.io.network.reading_options import Reading
 from glcip.model.instance import Instance
@@ -60,6 +60,9 @@ def named_by_label(graph: Any, reading: Reading) -> Any:
     distinct = len(set(labels.values()) - {""}) == len(labels)
     if not distinct or reading.columns.get("id") == "id":
         reading.note("Nodes are named by their ids.")
+        networkx.set_node_attributes(
+            graph, {n: text for n, text in labels.items() if text}, "label"
+        )
         return graph
     if any(str(node) != label for node, label in labels.items()):
         reading.note("Nodes are named by their labels (--column id=id takes their ids).")
@@ -70,10 +73,22 @@ def graph_file(kind: str, instance: Instance, path: FilePath) -> list[bytes]:
     import networkx
 
     edges, nodes = tables_of(instance, path)
+    if kind == "gml":
+        nodes = _gml_keys(nodes)
     graph, content = networkx.DiGraph(), io.BytesIO()
     for row in zip(*nodes.values(), strict=True):
-        facts = dict(zip(nodes, row, strict=True))
-        graph.add_node(facts.pop("id"), **facts)
-    graph.add_weighted_edges_from(zip(*edges.values(), strict=True))
+        facts = {name: cell for name, cell in zip(nodes, row, strict=True) if cell is not None}
+        graph.add_nodes_from([(facts.pop("id"), facts)])
+    add = graph.add_weighted_edges_from if "weight" in edges else graph.add_edges_from
+    add(zip(*edges.values(), strict=True))
     getattr(networkx, f"write_{kind}")(graph, content)
     return [content.getvalue()]
+
+
+def _gml_keys(columns: Columns) -> Columns:
+    """GML's keys are ASCII words."""
+    renamed: Columns = {}
+    for name, cells in columns.items():
+        key = re.sub(r"^(?![A-Za-z])", "column_", re.sub(r"[^A-Za-z0-9_]", "_", name))
+        renamed[f"{key}_{len(renamed)}" if key in renamed else key] = cells
+    return renamed

@@ -6,9 +6,12 @@ from typing import Any
 import numpy as np
 
 from glcip.errors import InputError
+from glcip.io.attributes import has_weights
 from glcip.io.files import FilePath
 from glcip.io.network.decimals import decimals_of
 from glcip.io.network.reading_options import Reading
+from glcip.io.network.roles import CONVERTED_VALUE, NODE_ROLES
+from glcip.io.tables.column_names import roles_in, simplified
 from glcip.io.tables.decoding import tidy
 from glcip.kernels.arrays import Array
 from glcip.model.graph import owners
@@ -17,6 +20,9 @@ from glcip.model.numbers import Number, unscaled
 from glcip.wording import shown
 
 Columns = dict[str, list[Any]]
+# Names that GML or GEXF give a meaning.
+_RESERVED = ("id", "label", "pid", "start", "end", "viz", "parents", "spells", "slices")
+_CONTROLS = "[\x00-\x08\x0b-\x1f\ufffe\uffff]"
 
 
 def tables_of(instance: Instance, path: FilePath) -> tuple[Columns, Columns]:
@@ -35,7 +41,21 @@ def losses_in_tables(instance: Instance) -> list[str]:
     values.append(instance.menus.cost / float(instance.cost_scale))
     if any(decimals_of(part) is None for part in values):
         losses.append("Numbers of more than 12 digits will be rounded when this file is read.")
+    for name in instance.attributes:
+        if _written_name(name) != name:
+            renamed = f"{shown(name)} is written as {shown(_written_name(name))}"
+            losses.append(f"The column {renamed}, since its own name has a meaning in such files.")
     return losses
+
+
+def _written_name(name: str) -> str:
+    """A user's column must not be taken for a threshold, a cost or the like when it is read."""
+    roles = roles_in([name], NODE_ROLES, {}) - {"id"}
+    return f"own_{name}" if roles or simplified(name) in _RESERVED else name
+
+
+def _writable(cell: Any) -> Any:
+    return re.sub(_CONTROLS, " ", cell) if isinstance(cell, str) else cell
 
 
 def _check_labels(instance: Instance, path: FilePath) -> None:
@@ -54,11 +74,14 @@ def _numbers(values: Array, scale: int) -> list[Number]:
 
 def _edge_columns(instance: Instance) -> Columns:
     graph, labels = instance.graph, np.array(list(instance.index), object)
-    return {
+    columns: Columns = {
         "source": labels[owners(graph.out_start)].tolist(),
         "target": labels[graph.out_node].tolist(),
-        "weight": _numbers(graph.out_weight, instance.scale),
     }
+    # To a random model, a weight of 1 is not the same as none.
+    if has_weights(instance) or "model" not in instance.read_options:
+        columns["weight"] = _numbers(graph.out_weight, instance.scale)
+    return columns
 
 
 def _node_columns(instance: Instance) -> Columns:
@@ -84,4 +107,8 @@ def _node_columns(instance: Instance) -> Columns:
         columns["cost_included"] = instance.cost_factors.tolist()
     if instance.already_active.any():
         columns["active"] = ["yes" if active else "no" for active in instance.already_active]
+    if instance.values is not None:
+        columns[CONVERTED_VALUE] = _numbers(instance.values, instance.value_scale)
+    for name, cells in instance.attributes.items():
+        columns.setdefault(_writable(_written_name(name)), list(map(_writable, cells)))
     return columns

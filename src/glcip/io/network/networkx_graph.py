@@ -9,7 +9,7 @@ from glcip.errors import InputError
 from glcip.io.files import FilePath
 from glcip.io.network.draft import Network
 from glcip.io.network.edge_table import set_weights
-from glcip.io.network.node_table import read_traits
+from glcip.io.network.node_table import keep_columns, read_traits
 from glcip.io.network.reading_options import Reading
 from glcip.io.network.roles import EDGE_ROLES, NODE_ROLES
 from glcip.io.tables.arrow import texts
@@ -37,12 +37,15 @@ def network_of_graph(graph: Any, path: FilePath | None, reading: Reading) -> Net
     set_weights(network, table, weight, reading)
     by_node = Origin(path, lambda row: f"the node {shown(labels[row])}")
     table = _attributes(list(graph.nodes.values()), graph.graph.get("node_default"), by_node)
+    nodes = np.arange(len(labels))
     if reading.nodes is not None:  # the named columns are then the node table's
         named = {role: name for role, name in reading.columns.items() if role in NODE_ROLES}
         if any(name not in table.header for name in named.values()):
+            keep_columns(network, table, nodes, {}, reading)
             return network
-    used = read_traits(network, table, np.arange(len(labels)), reading)
-    table.describe(used, "Node attributes", reading)
+    used = read_traits(network, table, nodes, reading)
+    kept = keep_columns(network, table, nodes, used, reading)
+    table.describe(used, "Node attributes", reading, kept)
     return network
 
 
@@ -62,6 +65,9 @@ def label_texts(
 def _attributes(rows: Sequence[Mapping[Any, Any]], defaults: Any, origin: Origin) -> Table:
     defaults = defaults if isinstance(defaults, Mapping) else {}
     keys = list(dict.fromkeys(key for row in (defaults, *rows) for key in row))
+    # How a program draws the nodes is no column.
+    drawn = {key for row in rows[:100] for key in row if isinstance(row[key], Mapping)}
+    keys = [key for key in keys if key not in drawn]
 
     def column(at: int) -> Any:
         key, default = keys[at], defaults.get(keys[at])

@@ -9,7 +9,7 @@ from glcip.io.network.decimals import hundredths
 from glcip.io.network.draft import Network
 from glcip.io.network.menu_cells import read_offers
 from glcip.io.network.reading_options import Reading
-from glcip.io.network.roles import NODE_ROLES
+from glcip.io.network.roles import CONVERTED_VALUE, NODE_ROLES
 from glcip.io.tables.parsing import numbers, require, truths
 from glcip.io.tables.table import Table, refuse_repeats
 from glcip.kernels.arrays import Array
@@ -40,7 +40,20 @@ def join_nodes(network: Network, table: Table, reading: Reading) -> None:
         first = shown(labels[extra[0]])
         reading.note(f"Kept {counted(len(extra), 'node')} with no arc, such as {first}.")
     used = {"id": column} | read_traits(network, table, nodes, reading)
-    table.describe(used, "Node columns", reading)
+    table.describe(
+        used, "Node columns", reading, keep_columns(network, table, nodes, used, reading)
+    )
+
+
+def keep_columns(
+    network: Network, table: Table, nodes: Array, used: dict[str, int], reading: Reading
+) -> list[int]:
+    """Give each row's node the user's own cells, and return those columns."""
+    rows = np.full(len(network.labels), -1)
+    rows[nodes] = np.arange(len(nodes))
+    if CONVERTED_VALUE in table.header:
+        used = used | {"value": table.header.index(CONVERTED_VALUE)}
+    return network.attributes.keep(table, rows, used, reading)
 
 
 def read_traits(network: Network, table: Table, nodes: Array, reading: Reading) -> dict[str, int]:
@@ -54,10 +67,10 @@ def read_traits(network: Network, table: Table, nodes: Array, reading: Reading) 
         traits["payable"][nodes] = truths(table, used["payable"], blank=True)
     if "unpayable" in used:
         traits["payable"][nodes] &= ~truths(table, used["unpayable"], blank=False)
-    if "threshold" in used:
+    if "threshold" in used and not reading.model:
         values, percent = numbers(table, used["threshold"], "threshold", reading)
         values[np.isnan(values) & traits["active"][nodes] & (reading.threshold is None)] = 0
-        if reading.threshold is None:
+        if reading.threshold is None and not reading.inspecting:
             table.origin.refuse(
                 np.isnan(values),
                 lambda _: "the threshold is missing; fill it in, or give one with --threshold",

@@ -14,6 +14,7 @@ from glcip.io.tables.context import Context
 from glcip.model.numbers import Number
 
 REPEATS = ("sum", "max", "min", "first", "error")
+RANDOM_MODELS = ("lt", "ic")
 
 
 @dataclass(kw_only=True)
@@ -28,6 +29,10 @@ class Reading(Context):
     active: Iterable[Hashable] = ()
     unpayable: Iterable[Hashable] = ()
     repeats: str = "sum"
+    value: str | None = None
+    model: str | None = None
+    # Whether the network is only looked at, so that thresholds may be missing.
+    inspecting: bool = field(default=False, init=False)
     # The file that is read, if it is one.
     path: FilePath | None = field(default=None, init=False)
 
@@ -39,6 +44,8 @@ class Reading(Context):
         self.columns = {role: str(name or "") for role, name in self._named_columns()}
         if self.repeats not in REPEATS:
             raise InputError(f"--repeats is one of {', '.join(REPEATS)}, not {self.repeats!r}")
+        self.value = None if self.value is None else str(self.value)
+        self._check_model()
         super().__post_init__()
 
     def recorded(self) -> dict[str, Any]:
@@ -50,6 +57,16 @@ class Reading(Context):
         if isinstance(nodes, str | os.PathLike):
             changed["nodes"] = _seen_from(self.path, nodes)
         return changed
+
+    def _check_model(self) -> None:
+        if self.model is None:
+            return
+        if self.model not in RANDOM_MODELS:
+            raise InputError(f"--model is {' or '.join(RANDOM_MODELS)}, not {self.model!r}")
+        if self.threshold is not None:
+            raise InputError(f"--model {self.model} has no fixed thresholds; drop --threshold")
+        if str(self.incentives or "seed").strip().casefold() != "seed":
+            raise InputError(f"under --model {self.model} incentives are seeds; drop --incentives")
 
     def _named_columns(self) -> Iterable[tuple[str, object]]:
         for role, name in dict(self.columns or {}).items():

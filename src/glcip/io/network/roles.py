@@ -32,3 +32,5 @@ NODE_ROLES = Roles(
         "unpayable": ("unpayable",),
     }
 )
+# Values are opt-in, so `glcip convert` keeps them under a name that no user's table has.
+CONVERTED_VALUE = "glcip_value"

@@ -9,7 +9,8 @@ from pathlib import Path
 from typing import Any
 
 from glcip.errors import InputError
-from glcip.io.reading import read
+from glcip.io.network.reading_options import Reading
+from glcip.io.reading import announced, read, read_file
 from glcip.io.writing import written_paths
 from glcip.model.instance import Instance
 
@@ -21,7 +22,10 @@ def read_as_recorded(
 
     Only the fingerprint can tell that, since a converted copy may have any name and format.
     """
-    recorded = settings.get("read", {})
+    return announced(_best_reading(path, settings.get("read", {}), fingerprint, given))
+
+
+def _best_reading(path: Path, recorded: Any, fingerprint: str, given: dict[str, Any]) -> Instance:
     if not isinstance(recorded, dict) or not isinstance(recorded.get("columns", {}), dict):
         raise InputError("the result's record of how the network was read is damaged")
     if unknown := recorded.keys() - (inspect.signature(read).parameters.keys() - {"path"}):
@@ -29,7 +33,7 @@ def read_as_recorded(
     outcomes: list[Instance | InputError] = []
     for options in _readings(path, dict(recorded), given):
         try:
-            outcomes.append(instance := read(path, **options()))
+            outcomes.append(instance := read_file(path, Reading(**options())))
         except InputError as error:
             outcomes.append(error)
         else:
@@ -69,6 +73,17 @@ def _merged(path: Path, recorded: dict[str, Any], given: dict[str, Any]) -> dict
     options = recorded | given
     if "costs" not in given and given.get("incentives") not in (None, recorded.get("incentives")):
         options.pop("costs", None)
+    if "model" in given:  # a plan is replayed under a random model, or the other way round
+        for name in {"threshold", "incentives"} - given.keys():
+            options.pop(name, None)
+        if (
+            "costs" not in given
+            and recorded.get("incentives") != "seed"
+            and "model" not in recorded
+        ):
+            options.pop("costs", None)
+    elif "threshold" in given and options.pop("model", None):
+        options.setdefault("incentives", "seed")
     if "columns" in given:
         options["columns"] = recorded.get("columns", {}) | given["columns"]
     if "nodes" not in given and (table := node_table_of(path, recorded)):

@@ -14,6 +14,9 @@ class Context:
     decimal: str | None = None
     encoding: str | None = None
     notes: list[str] = field(default_factory=list, init=False)
+    warnings: list[str] = field(default_factory=list, init=False)
+    # Read as release 0.1 did, misreadings included, for the results that it saved.
+    legacy: bool = field(default=False, init=False)
     # The roles that a table was searched for, so that no named column is silently ignored.
     roles_sought: set[str] = field(default_factory=set, init=False)
 
@@ -28,3 +31,8 @@ class Context:
     def note(self, sentence: str) -> None:
         if sentence not in self.notes:
             self.notes.append(sentence)
+
+    def warn(self, sentence: str) -> None:
+        """For a guess that changes the network, or a likely slip in the file."""
+        if sentence not in self.warnings:
+            self.warnings.append(sentence)

@@ -108,8 +108,10 @@ class Table:
             return values.to_pylist(), [merged[column] for column in numbers]
         return labels, numbers
 
-    def describe(self, used: dict[str, int], what: str, context: Context) -> None:
-        """Note which columns were read, and which were not."""
+    def describe(
+        self, used: dict[str, int], what: str, context: Context, kept: Sequence[int] = ()
+    ) -> None:
+        """Note which columns were read, which were kept as attributes, and which were not used."""
         if self.has_header:
             parts = [
                 role + ("" if self.header[at].casefold() == role else f" {shown(self.header[at])}")
@@ -117,11 +119,13 @@ class Table:
             ]
         else:
             parts = [f"{at + 1} as {role}" for role, at in used.items()]
-        rest = [shown(n) for at, n in enumerate(self.header) if n and at not in used.values()]
-        more = " and others" if len(rest) > 8 else ""
-        unused = f"; not used: {', '.join(rest[:8])}{more}" if rest else ""
-        if parts or rest:
-            context.note(f"{what}: {', '.join(parts) or 'none used'}{unused}.")
+        rest = [at for at, n in enumerate(self.header) if n and at not in (*used.values(), *kept)]
+        clauses = [", ".join(parts)] if parts else []
+        for fate, columns in (("kept", kept), ("not used", rest)):
+            if names := [shown(self.header[at]) for at in columns]:
+                clauses.append(f"{fate}: {', '.join(names[:8])}{' and others' * (len(names) > 8)}")
+        if clauses:
+            context.note(f"{what}: {'; '.join(clauses)}.")
 
     def _label_text(self, at: int, role: str) -> Cells:
         column = self.column(at)
