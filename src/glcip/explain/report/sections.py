@@ -1,0 +1,47 @@
+"""A part of the page as plain data, which the page's script lays out. All its text stays text."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any, NamedTuple
+
+from glcip.model.numbers import Number
+
+Cell = str | Number | None
+
+
+class Lines(NamedTuple):
+    """Named series of (x, y) points; the first is stressed."""
+
+    x_title: str
+    y_title: str
+    series: Mapping[str, Sequence[tuple[Number, Number]]]
+
+
+class Bars(NamedTuple):
+    """One horizontal bar for each (name, length); the first is stressed."""
+
+    title: str
+    bars: Sequence[tuple[str, Number]]
+
+
+class Histogram(NamedTuple):
+    """Samples by their outcome, as (least, most, samples). Those below a target are hollow."""
+
+    x_title: str
+    bins: Sequence[tuple[Number, Number, int]]
+    target: Number | None = None
+
+
+class Section(NamedTuple):
+    # The element's id.
+    name: str
+    title: str
+    paragraphs: Sequence[str] = ()
+    chart: Lines | Bars | Histogram | None = None
+    header: Sequence[str] = ()
+    rows: Sequence[Sequence[Cell]] = ()
+
+
+def section_data(section: Section) -> dict[str, Any]:
+    chart = section.chart
+    drawn = chart and {"kind": type(chart).__name__, **chart._asdict()}
+    return section._asdict() | {"chart": drawn}
