@@ -144,7 +144,7 @@ def proof_lines(ours, best):
 
 
 def report(data):
-    """Print the tables of docs/formulations.md, and say whether all agrees with the record."""
+    """Print the tables, and say whether all agrees with the record."""
     ours = read_rows(RESULTS, "method", "suite")
     paper, best = read_rows(data / "published.csv", "method"), read_rows(data / "best_known.csv")
     print_table(["method", "proved", "median seconds", "most seconds"], proof_lines(ours, best))
