@@ -1,20 +1,22 @@
 """Checking a result against its network, with code that the solver does not use."""
 
-import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import NamedTuple
 
+from glcip.model.aim import Aim
 from glcip.model.claims import bound_claimed, contradictions
 from glcip.model.instance import Instance
 from glcip.model.numbers import Number
-from glcip.model.payments import seeds_among
+from glcip.model.payments import attributes_of, seeds_among
+from glcip.model.reach import reach_of
 from glcip.model.replay import Replay, activated, replay
 from glcip.model.result import Result
 from glcip.model.result_fields import Payment
+from glcip.model.sentences import deadline_words
 from glcip.model.shares import Noise, noise_recorded
-from glcip.wording import number
+from glcip.wording import number, shown
 
 
 @dataclass(frozen=True)
@@ -41,7 +43,8 @@ class Verdict:
 
 
 def verdict_on(instance: Instance, result: Result) -> Verdict:
-    replayed = replay(instance, result.plan, result.settings.get("gamma", 1.0))
+    settings = result.settings
+    replayed = replay(instance, result.plan, settings.get("gamma", 1.0), settings.get("rounds"))
     claims = list(_claims(instance, result, replayed))
     faults = [*replayed.faults, *(claim.fault for claim in claims if not claim.holds)]
     faults += contradictions(result)
@@ -54,7 +57,8 @@ def verdict_on(instance: Instance, result: Result) -> Verdict:
 
 def claims_of_plan(instance: Instance, plan: tuple[Payment, ...], gamma: float) -> Result:
     """A result that claims of a bare plan only what it does."""
-    replayed = replay(instance, plan, gamma)
+    replayed, aim = replay(instance, plan, gamma), Aim(instance, {})
+    reach = aim.reach_fields(replayed.nodes, [])
     return Result(
         status="feasible",
         cost=replayed.cost,
@@ -64,8 +68,10 @@ def claims_of_plan(instance: Instance, plan: tuple[Payment, ...], gamma: float) 
         method="given",
         nodes=instance.nodes,
         arcs=instance.arcs,
-        target=replayed.active,
-        active=replayed.active,
+        target=0 if aim.has_values else replayed.active,
+        value_target=reach["value"],
+        **reach,
+        attributes={} if replayed.faults else attributes_of(instance, plan),
         plan=plan,
         seeds=seeds_among(instance, plan),
         settings={"gamma": gamma},
@@ -96,8 +102,7 @@ def _claims(instance: Instance, result: Result, replayed: Replay) -> Iterator[_C
         yield _Claim(False, "", f"the result holds no plan: its status is {result.status}")
         return
     active, spent, budget = replayed.active, replayed.cost, result.settings.get("budget")
-    alpha = Fraction(str(result.settings.get("alpha") or 0))
-    target = max(result.target, math.ceil(alpha * instance.nodes))
+    aim, reach, when = Aim(instance, result.settings), reach_of(result), deadline_words(result)
     yield _Claim(
         spent == result.cost,
         "" if replayed.faults else f"every incentive is on offer, and they cost {number(spent)}",
@@ -106,10 +111,36 @@ def _claims(instance: Instance, result: Result, replayed: Replay) -> Iterator[_C
     yield _Claim(
         active == result.active, "", f"the plan activates {active} nodes, not {result.active}"
     )
+    found = aim.reach_fields(replayed.nodes, aim.quotas(aim.share))
     yield _Claim(
-        active >= target,
-        f"the plan activates {active:,}, which meets the target of {target:,}",
-        f"the plan activates {active} nodes, short of the target of {target}",
+        (found["value"], found["total_value"]) == (result.value, result.total_value),
+        "",
+        f"the plan reaches a value of {found['value']} of {found['total_value']}, "
+        f"not {result.value} of {result.total_value}",
+    )
+    real, stated = (
+        [(g.name, g.size, g.reached) for g in gs] for gs in (found["groups"], result.groups)
+    )
+    yield _Claim(real == stated, "", "the groups' sizes or reach are not as the result says")
+    target = max(reach.target, aim.unscaled(aim.target(aim.share)))
+    needs = {group.name: group.target for group in found["groups"]}
+    needs |= {g.name: max(g.target, needs.get(g.name, 0)) for g in result.groups}
+
+    def worth_and_lack(nodes: list[int]) -> tuple[Number, str | None]:
+        worth = aim.unscaled(aim.worth[nodes].sum())
+        for name, got in zip(aim.groups.names, map(aim.unscaled, aim.by_group(nodes)), strict=True):
+            if got < needs[name]:
+                return worth, f"{reach.words(got)} of {shown(name)}{when}, short of {needs[name]}"
+        lack = f"{reach.words(worth)}{when}, short of the target of {target}"
+        return worth, lack if worth < target else None
+
+    worth, lack = worth_and_lack(replayed.nodes)
+    quotas = " and that of every group" if needs else ""
+    yield _Claim(
+        lack is None,
+        f"the plan activates {reach.figure(worth)}{when}, which meets the target of "
+        f"{number(target)}{quotas}",
+        f"the plan activates {lack}",
     )
     if budget is not None:
         yield _Claim(
@@ -120,12 +151,14 @@ def _claims(instance: Instance, result: Result, replayed: Replay) -> Iterator[_C
     if worst := _worst_case_claimed(result):
         gamma = result.settings.get("gamma", 1.0)
         factors = 1 + worst.thresholds, 1 - worst.weights
-        sure = len(activated(instance, gamma, replayed.amounts, *factors))
+        sure, lack = worth_and_lack(
+            activated(instance, gamma, replayed.amounts, *factors, aim.rounds)
+        )
+        promise = "margin" if result.settings.get("margin") else "worst case"
         yield _Claim(
-            sure >= target,
-            f"it activates {sure:,} even in the worst case with {worst}",
-            f"with {worst} the plan may activate only {sure} nodes, short of the target of "
-            f"{target}, so its {'margin' if result.settings.get('margin') else 'worst case'} fails",
+            lack is None,
+            f"it activates {reach.figure(sure)} even in the worst case with {worst}",
+            f"with {worst} the plan may activate only {lack}, so its {promise} fails",
         )
 
 

@@ -1,6 +1,7 @@
 """Between a plan's payments and each node's scaled incentive."""
 
 from collections.abc import Hashable, Iterable
+from typing import Any
 
 import numpy as np
 
@@ -76,6 +77,17 @@ def payments_of(instance: Instance, nodes: Array, amounts: Array) -> tuple[Payme
         Payment(labels[node], unscaled(amount, scale), unscaled(cost, cost_scale))
         for node, amount, cost in rows
     )
+
+
+def attributes_of(instance: Instance, plan: Iterable[Payment]) -> dict[str, list[Any]]:
+    """The user's own columns for the paid nodes, under names that a plan does not use itself."""
+    if not instance.attributes:
+        return {}
+    nodes = [node_named(instance, payment.node) for payment in plan]
+    return {
+        f"node_{name}" if name.lower() in Payment._fields else name: [cells[at] for at in nodes]
+        for name, cells in instance.attributes.items()
+    }
 
 
 def unaided_amounts(instance: Instance) -> Array:

@@ -18,3 +18,5 @@ class Progress:
     active: int
     reach_bound: int
     result: Callable[[], Result] = field(repr=False, compare=False)
+    value: Number | None = None
+    value_bound: Number | None = None

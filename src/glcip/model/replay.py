@@ -15,9 +15,12 @@ class Replay(NamedTuple):
     # Scaled incentives, by node.
     amounts: dict[int, int]
     faults: list[str]
+    nodes: list[int]
 
 
-def replay(instance: Instance, plan: tuple[Payment, ...], gamma: float) -> Replay:
+def replay(
+    instance: Instance, plan: tuple[Payment, ...], gamma: float, rounds: int | None = None
+) -> Replay:
     faults = []
     amounts: dict[int, int] = {}
     total = 0
@@ -35,8 +38,8 @@ def replay(instance: Instance, plan: tuple[Payment, ...], gamma: float) -> Repla
             total += cost
             if (due := unscaled(cost, instance.cost_scale)) != payment.cost:
                 faults.append(f"the incentive of {name} costs {due}, not {payment.cost}")
-    active = len(activated(instance, gamma, amounts))
-    return Replay(active, unscaled(total, instance.cost_scale), amounts, faults)
+    nodes = activated(instance, gamma, amounts, rounds=rounds)
+    return Replay(len(nodes), unscaled(total, instance.cost_scale), amounts, faults, nodes)
 
 
 def _offer(instance: Instance, node: int, payment: Payment) -> tuple[int, int] | None:
@@ -59,8 +62,9 @@ def activated(
     amounts: dict[int, int],
     higher: Fraction | int = 1,
     weaker: Fraction | int = 1,
+    rounds: int | None = None,
 ) -> list[int]:
-    """The nodes that activate, with thresholds and weights multiplied by these factors."""
+    """The nodes that activate in time, with thresholds and weights multiplied by these factors."""
     graph, menus, scale = instance.graph, instance.menus, instance.scale
     thresholds, start = instance.threshold.tolist(), graph.out_start.tolist()
     allowance = Fraction(scale, 2) if instance.rounded else 0
@@ -86,13 +90,16 @@ def activated(
 
     active = [given or tips(node) for node, given in enumerate(instance.already_active.tolist())]
     queue = [node for node, is_active in enumerate(active) if is_active]
+    round_of = dict.fromkeys(queue, 0)
     for source in queue:
+        if round_of[source] == rounds:
+            break
         arcs = slice(start[source], start[source + 1])
         heads, weights = graph.out_node[arcs].tolist(), graph.out_weight[arcs].tolist()
         for node, weight in zip(heads, weights, strict=True):
             if not active[node]:
                 influence[node] += weight
                 if tips(node):
-                    active[node] = True
+                    active[node], round_of[node] = True, round_of[source] + 1
                     queue.append(node)
     return queue

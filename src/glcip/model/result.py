@@ -17,7 +17,7 @@ class Result(ResultFields):
         return result_html(self)
 
     def to_frame(self, library: Literal["pandas", "polars"] = "pandas") -> Any:
-        """The plan as a data frame with the columns node, incentive and cost.
+        """The plan as a data frame with the columns node, incentive, cost, and the user's own.
 
         >>> import glcip
         >>> edges = {"from": ["a"], "to": ["b"]}
@@ -32,6 +32,7 @@ class Result(ResultFields):
         except ImportError:
             raise ImportError(f"to_frame needs {library}: pip install {library}") from None
         columns = {name: [row[at] for row in self.plan] for at, name in enumerate(Payment._fields)}
+        columns |= {name: list(cells) for name, cells in self.attributes.items()}
         if library == "pandas":
             return frame(columns)
         if {type(node) for node in columns["node"]} not in ({int}, {float}):

@@ -1,6 +1,6 @@
 """The fields of a result, for the code that words and checks them."""
 
-from collections.abc import Hashable, Mapping
+from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Literal, NamedTuple
 
@@ -25,6 +25,15 @@ class Moment(NamedTuple):
     lower_bound: Number
 
 
+class GroupReach(NamedTuple):
+    """A group's size, what it needs and what it gets: in nodes, or in value if nodes have one."""
+
+    name: str
+    size: Number
+    target: Number
+    reached: Number
+
+
 @dataclass(frozen=True, kw_only=True)
 class ResultFields:
     """docs/api.md describes each field."""
@@ -44,12 +53,28 @@ class ResultFields:
     seeds: tuple[str, ...] = field(default=(), repr=False)
     # No plan activates more nodes than this; under a budget, no plan within the budget.
     reach_bound: int | None = None
+    # Where nodes have values, these stand for `active`, `reach_bound`, `target` and `nodes`.
+    value: Number | None = None
+    value_bound: Number | None = None
+    value_target: Number | None = field(default=None, repr=False)
+    total_value: Number | None = field(default=None, repr=False)
+    groups: tuple[GroupReach, ...] = field(default=(), repr=False)
+    # With groups and a budget: no plan within it gives every group a larger share than this.
+    share_bound: float | None = field(default=None, repr=False)
+    # Under a random model: the mean reach or value, and that of the best plan within the budget.
+    expected_reach: float | None = None
+    interval: tuple[float, float] | None = field(default=None, repr=False)
+    expected_bound: float | None = field(default=None, repr=False)
+    # Why no plan can meet the goal.
+    obstacle: str | None = field(default=None, repr=False)
     interrupted: bool = False
     out_of_memory: bool = False
     fingerprint: str = field(default="", repr=False)
     settings: Mapping[str, Any] = field(default_factory=dict, repr=False)
     history: tuple[Moment, ...] = field(default=(), repr=False)
     details: Mapping[str, Any] = field(default_factory=dict, repr=False)
+    # The user's own columns, a cell for each payment. They are not stored, so as not to be shared.
+    attributes: Mapping[str, Sequence[Any]] = field(default_factory=dict, repr=False, compare=False)
 
     @property
     def has_plan(self) -> bool:

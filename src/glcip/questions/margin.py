@@ -5,6 +5,7 @@ from fractions import Fraction
 
 from glcip.engines.limits import Limits
 from glcip.engines.noise.pessimism import with_margin
+from glcip.model.aim import Aim
 from glcip.model.cascade import cascade
 from glcip.model.instance import Instance
 from glcip.model.payments import payments_of, seeds_among
@@ -43,7 +44,8 @@ class WithMargin:
         progress = replace(raised, result=lambda: self._restored(raised.result()))
         if self._variant.is_exact:
             return progress
-        return replace(progress, lower_bound=0, gap=None, reach_bound=self._variant.original.nodes)
+        nodes = self._variant.original.nodes
+        return replace(progress, lower_bound=0, gap=None, reach_bound=nodes, value_bound=None)
 
     def answer(self, ending: Ending) -> Result:
         return self._restored(self._raised.answer(ending))
@@ -54,11 +56,17 @@ class WithMargin:
         paid, amounts = variant.original_payments(result)
         counts_reach = result.settings["budget"] is not None or result.status == "infeasible"
         plan = payments_of(instance, paid, amounts)
+        aim = Aim(instance, result.settings)
+        active = aim.in_time(cascade(instance, result.settings["gamma"], amounts))
+        reach = aim.reach_fields(active, aim.quotas(aim.share))
+        pairs = zip(reach["groups"], result.groups, strict=True)
+        reach["groups"] = tuple(plain._replace(target=sure.target) for plain, sure in pairs)
         result = replace(
             result,
             plan=plan,
             seeds=seeds_among(instance, plan),
-            active=len(cascade(instance, result.settings["gamma"], amounts).order),
+            **reach,
+            value_bound=result.value_bound if counts_reach else None,
             reach_bound=result.reach_bound if counts_reach else None,
             settings={**result.settings, "margin": float(self._margin)},
         )
@@ -73,5 +81,8 @@ def _without_proofs(result: Result) -> Result:
         lower_bound=None,
         gap=None,
         reach_bound=None,
+        value_bound=None,
+        share_bound=None,
+        obstacle=None,
         history=tuple(moment._replace(lower_bound=0) for moment in result.history),
     )

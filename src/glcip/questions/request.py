@@ -9,16 +9,18 @@ from glcip.engines.limits import Limits
 from glcip.engines.mip.mip_options import MipOptions
 from glcip.errors import InputError
 from glcip.kernels.arrays import Array
+from glcip.model.aim import Aim
 from glcip.model.cascade import cascade
+from glcip.model.groups import column_named
 from glcip.model.instance import Instance
 from glcip.model.numbers import NEVER, Number, exact
 from glcip.model.payments import amounts_paid
-from glcip.model.problem import Problem, alpha_of, checked_gamma, target_of
+from glcip.model.problem import Problem, alpha_of, checked_gamma
 from glcip.model.result import Result
 from glcip.model.shares import Share, recorded_share
 from glcip.questions.least_cost import LeastCost
 from glcip.questions.most_reach import MostReach
-from glcip.solver.arguments import Effort, optional
+from glcip.solver.arguments import Effort, optional, whole
 from glcip.solver.mip_methods import MIP_METHODS
 from glcip.solver.reporting import PlanQuestion
 
@@ -28,6 +30,9 @@ class Request:
     alpha: Share | None = None
     gamma: Number = 1.0
     budget: Number | None = None
+    group: str | None = None
+    group_alpha: Mapping[str, Share] | None = None
+    rounds: int | None = None
     upcutoff: Number | None = None
     start: Result | None = None
 
@@ -46,20 +51,45 @@ class Request:
             **effort.recorded,
             "upcutoff": optional(self.upcutoff, "the cutoff"),
             "read": dict(instance.read_options),
+            **self._goal_settings(instance),
         }
+        twists = ["values"] * (instance.values is not None)
+        twists += [f"--{name}" for name in ("group", "rounds") if name in settings]
+        if twists and effort.method in MIP_METHODS:
+            raise InputError(
+                f"{effort.method} only counts nodes, so it cannot plan with {twists[0]}; "
+                "use auto, heuristic or search"
+            )
         if effort.method in MIP_METHODS:
             settings["mip"] = (effort.mip or MipOptions()).recorded()
         return settings
 
+    def _goal_settings(self, instance: Instance) -> dict[str, Any]:
+        """Only those that are given, so that other results stay as older releases know them."""
+        settings: dict[str, Any] = {}
+        if self.group is not None:
+            settings["group"] = column_named(instance, self.group)
+        if self.group_alpha:
+            if self.group is None or self.budget is not None:
+                raise InputError("a group's own share needs --group, and goes without a budget")
+            settings["group_alpha"] = {
+                str(name): recorded_share(alpha_of(share))
+                for name, share in self.group_alpha.items()
+            }
+        if self.rounds is not None:
+            settings["rounds"] = whole(self.rounds, "the number of rounds", 0, 10**9)
+        return settings
+
     def problem(self, instance: Instance) -> Problem:
-        return Problem.of(instance, self.gamma, target_of(self.alpha, instance.nodes))
+        return Aim(instance, self.settings(instance, Effort())).problem()
 
     def scaled_budget(self, instance: Instance) -> int:
         assert self.budget is not None
         return min(math.floor(exact(self.budget, "the budget") * instance.cost_scale), NEVER // 2)
 
     def question(self, instance: Instance, effort: Effort, limits: Limits) -> PlanQuestion:
-        settings, problem = self.settings(instance, effort), self.problem(instance)
+        aim = Aim(instance, settings := self.settings(instance, effort))
+        problem = aim.problem()
         cutoff = NEVER
         if self.upcutoff is not None:
             cutoff = min(math.ceil(exact(self.upcutoff, "the cutoff") * instance.cost_scale), NEVER)

@@ -1,6 +1,6 @@
 """`glcip.solve` and `glcip.solve_robust`, which choose the question."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from functools import partial
 from typing import Any
 
@@ -23,6 +23,9 @@ def solve(
     alpha: Share | None = None,
     gamma: Number = 1.0,
     budget: Number | None = None,
+    group: str | None = None,
+    group_alpha: Mapping[str, Share] | None = None,
+    rounds: int | None = None,
     method: str = "auto",
     time_limit: float | None = 60,
     work_limit: float | None = None,

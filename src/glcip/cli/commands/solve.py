@@ -9,6 +9,7 @@ from glcip.cli.display.messages import show_scip_log
 from glcip.cli.display.progress import watching
 from glcip.cli.display.result_summary import ending_of, print_summary
 from glcip.cli.options.common import Alpha, AsJson, Budget, Gamma, Seed, Threads, TimeLimit
+from glcip.cli.options.goal import By, GoalOptions
 from glcip.cli.options.mip_flags import MipFlags
 from glcip.cli.options.source import InputOptions
 from glcip.cli.options.uncertainty import RobustOptions
@@ -19,6 +20,7 @@ EXAMPLE = "examples/edges.csv --nodes examples/people.csv --alpha 75% -o result.
 
 def command(
     source: InputOptions,
+    goal: GoalOptions,
     mip: MipFlags,
     robust: RobustOptions,
     alpha: Alpha = None,
@@ -53,6 +55,7 @@ def command(
             "--output", "-o", help="Save the result (.json) or plan (.csv, .xlsx) as it improves."
         ),
     ] = None,
+    by: By = None,
     as_json: AsJson = False,
     verbose: Annotated[
         bool,
@@ -63,6 +66,8 @@ def command(
 ) -> None:
     """Find the cheapest plan that activates a share of the network."""
     from glcip.io.results.result_files import result_to_dict
+    from glcip.model.aim import breakdown_of
+    from glcip.model.groups import column_named
     from glcip.questions.solve import solve_robust
 
     mip_options = mip.options()
@@ -75,6 +80,8 @@ def command(
     recorded = saved.settings if saved and saved.fingerprint else {}
     if alpha is None and budget is None:
         alpha, budget = recorded.get("alpha"), recorded.get("budget")
+    if by is not None:
+        column_named(instance, by)
     print_notes(source, instance, as_json)
     if verbose:
         show_scip_log()
@@ -95,16 +102,19 @@ def command(
             mip=mip_options,
             scheduler=scheduler,
             on_progress=watcher,
+            **goal.keywords(recorded),
             **robust.keywords(recorded),
         )
     try:
         if output:
             save_result(result, output)
     finally:
+        parts = () if by is None else breakdown_of(instance, result, by)
         if as_json:
-            print(json.dumps(result_to_dict(result)))
+            extra = {"by": [part._asdict() for part in parts]} if parts else {}
+            print(json.dumps(result_to_dict(result) | extra))
             if result.out_of_memory:
                 print(f"warning: {ending_of(result)}.", file=sys.stderr)
         else:
-            print_summary(result, verbose)
+            print_summary(result, verbose, by, parts)
     raise typer.Exit(0 if result.has_plan else 1)

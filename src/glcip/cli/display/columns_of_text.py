@@ -16,7 +16,7 @@ def print_table(
     table = Table(box=None)
     for column, name in enumerate(header):
         table.add_column(
-            name, justify="left" if column in text_columns else "right", overflow="fold"
+            Text(name), justify="left" if column in text_columns else "right", overflow="fold"
         )
     for row in rows:
         table.add_row(*(Text(printable(cell)) for cell in row))

@@ -43,6 +43,9 @@ class Watcher:
 
     def _describe(self, progress: "Progress") -> str:
         gap = "-" if progress.gap is None else f"{progress.gap:.1%}"
+        if self._has_budget and progress.value is not None:
+            bound = number(progress.value_bound)
+            return f"value {number(progress.value)}   bound {bound}   gap {gap}"
         if self._has_budget:
             return f"reach {progress.active:,}   bound {progress.reach_bound:,}   gap {gap}"
         return (

@@ -11,11 +11,11 @@ from glcip.errors import InputError
 from glcip.io.files import FilePath, write_text
 from glcip.io.results.plan_files import is_plan_table, write_plan
 from glcip.model.result import Result
-from glcip.model.result_fields import Moment, Payment, Status
+from glcip.model.result_fields import GroupReach, Moment, Payment, Status
 
-# A result takes format 2 only if it has a setting that a reader of format 1 would overlook.
+# Format 2 is only for values, and for settings that a reader of format 1 would overlook.
 FORMATS = (1, 2)
-_SETTINGS_OF_FORMAT_2 = ("vary",)
+_SETTINGS_OF_FORMAT_2 = ("vary", "group", "rounds", "model")
 
 _NUMBER, _MAYBE_NUMBER = (int, float), (int, float, type(None))
 _REQUIRED: dict[str, tuple[type, ...]] = {
@@ -33,6 +33,11 @@ _REQUIRED: dict[str, tuple[type, ...]] = {
 }
 _OPTIONAL: dict[str, tuple[type, ...]] = {
     "reach_bound": (int, type(None)),
+    **dict.fromkeys(("value", "value_bound", "value_target", "total_value"), _MAYBE_NUMBER),
+    "groups": (list,),
+    **dict.fromkeys(("share_bound", "expected_reach", "expected_bound"), _MAYBE_NUMBER),
+    "interval": (list, type(None)),
+    "obstacle": (str, type(None)),
     "interrupted": (bool,),
     "out_of_memory": (bool,),
     "fingerprint": (str,),
@@ -49,15 +54,24 @@ _SETTINGS = {
     "margin": _NUMBER,
     "noise": _NUMBER,
     "vary": (str,),
+    "group": (str,),
+    "group_alpha": (dict,),
+    "rounds": (int,),
+    "model": (str,),
+    "probability": _MAYBE_NUMBER,
+    "epsilon": _MAYBE_NUMBER,
 }
+_GROUP = {"name": (str,), "size": _NUMBER, "target": _NUMBER, "reached": _NUMBER}
 _PAYMENT = {"node": (str, int), "incentive": _NUMBER, "cost": _NUMBER}
 
 
 def result_to_dict(result: Result) -> dict[str, Any]:
-    version = 2 if any(name in result.settings for name in _SETTINGS_OF_FORMAT_2) else 1
-    record = {"format": version} | {
-        part.name: getattr(result, part.name) for part in fields(result)
-    }
+    settings = result.settings
+    is_sure_reach = settings.get("budget") is not None and "noise" in settings
+    is_new = any(name in settings for name in _SETTINGS_OF_FORMAT_2) or is_sure_reach
+    record: dict[str, Any] = {"format": 2 if is_new or result.total_value is not None else 1}
+    record |= {part.name: getattr(result, part.name) for part in fields(result) if part.compare}
+    record["groups"] = [group._asdict() for group in result.groups]
     record["plan"] = [{"node": str(n), "incentive": p, "cost": c} for n, p, c in result.plan]
     return record
 
@@ -76,6 +90,13 @@ def result_from_dict(record: Any, path: FilePath | None = None, line: int | None
         parts["plan"] = tuple(
             Payment(**typed_fields(payment, _PAYMENT)) for payment in parts["plan"]
         )
+        shares = parts.get("settings", {}).get("group_alpha", {})
+        typed_fields(shares, dict.fromkeys(shares, _NUMBER))
+        groups = parts.get("groups", ())
+        parts["groups"] = tuple(GroupReach(**typed_fields(group, _GROUP)) for group in groups)
+        if parts.get("interval") is not None:
+            ends = dict(zip(("low", "high"), parts["interval"], strict=True))
+            parts["interval"] = tuple(typed_fields(ends, dict.fromkeys(ends, _NUMBER)).values())
         parts["seeds"] = tuple(map(str, parts.get("seeds", ())))
         parts["history"] = tuple(Moment(*moment) for moment in parts.get("history", ()))
     except (ValueError, TypeError) as error:
