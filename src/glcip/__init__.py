@@ -30,6 +30,7 @@ if TYPE_CHECKING:
     from glcip.io.results.result_files import write_result as write_result
     from glcip.io.writing import write as write
     from glcip.model.check import Verdict as Verdict
+    from glcip.model.defence.result import Defence as Defence
     from glcip.model.instance import Instance as Instance
     from glcip.model.progress import Progress as Progress
     from glcip.model.result import Result as Result
@@ -38,12 +39,14 @@ if TYPE_CHECKING:
     from glcip.questions.curve import curve as curve
     from glcip.questions.exporting import export as export
     from glcip.questions.proof import check as check
+    from glcip.questions.protect import protect as protect
     from glcip.questions.solve import solve as solve
     from glcip.questions.solve import solve_robust as solve_robust
 
 # Each name's module is imported on first use, so that the command starts without NumPy or Numba.
 _MODULE_OF = {
     "Curve": "questions.curve",
+    "Defence": "model.defence.result",
     "InputError": "errors",
     "Instance": "model.instance",
     "MipOptions": "engines.mip.mip_options",
@@ -65,6 +68,7 @@ _MODULE_OF = {
     "plot_network": "explain.plots",
     "plot_progress": "explain.plots",
     "plot_stress": "explain.plots",
+    "protect": "questions.protect",
     "read": "io.reading",
     "read_result": "io.results.result_files",
     "simulate": "explain.simulation",

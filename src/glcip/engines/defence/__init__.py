@@ -1,0 +1,1 @@
+"""The defender: searches and bounds for whom to protect."""

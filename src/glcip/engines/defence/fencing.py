@@ -1,0 +1,177 @@
+"""Annealing the set of nodes that is given up to known sources.
+
+Whoever is outside the set, and would be tipped by it, has to be protected: that is its fence. No
+cascade is run, so a spread can be stopped near its sources, where no single swap shows a gain.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from glcip.engines.defence.game import Game
+from glcip.kernels.arrays import Array
+from glcip.kernels.jit import hot_kernel, subroutine
+from glcip.kernels.random_numbers import below, uniform
+from glcip.model.graph import Graph
+
+_MOVABLE, _WORTH, _COST, _GAPS, _RECORD, _BEST, _WORK = range(7)
+_NOT_MOVABLE = -1
+# The cost of a node that the budget cannot protect. In a fence, it is a gap.
+_GAP = -1
+
+
+class _Fence(NamedTuple):
+    graph: Graph
+    worth: Array
+    cost: Array
+    budget: int
+    # What each node lacks to be tipped by the set, and whether it is inside.
+    lack: Array
+    is_inside: Array
+    # The set and its fence as a list, and each node's place there.
+    movable: Array
+    place: Array
+    best: Array
+    registers: Array
+    random: Array
+
+
+class Weights(NamedTuple):
+    """The energy of a unit of worth inside, and of cost over the budget. A gap has 1."""
+
+    worth: float
+    cost: float
+    temperature: float
+
+
+class Fencer:
+    def __init__(self, game: Game, random: Array) -> None:
+        nodes, terms = game.problem.nodes, game.terms
+        self._free, self._sources = game.problem.prices.free, game.problem.prices.free == 0
+        self._fence = _Fence(
+            game.problem.graph,
+            game.worth,
+            np.where(terms.affordable, terms.cost, _GAP),
+            terms.budget,
+            lack=np.zeros(nodes, np.int64),
+            is_inside=np.zeros(nodes, np.bool_),
+            movable=np.zeros(nodes, np.int32),
+            place=np.zeros(nodes, np.int32),
+            best=np.zeros(nodes, np.int32),
+            registers=np.zeros(7, np.int64),
+            random=random,
+        )
+
+    def adopt(self, inside: Array, record: int) -> None:
+        """Start from these nodes, or none, and look for a set that is worth less than `record`."""
+        fence = self._fence
+        fence.lack[:], fence.is_inside[:], fence.place[:] = self._free, False, _NOT_MOVABLE
+        fence.registers[:] = 0
+        fence.registers[_RECORD] = record
+        sure = np.flatnonzero(self._sources & (fence.cost == _GAP))
+        _load(fence, np.union1d(sure, inside).astype(np.int64))
+
+    def anneal(self, weights: Weights, most_worth: int, work: int) -> int:
+        registers = self._fence.registers
+        _anneal(self._fence, weights, int(most_worth), int(work))
+        done, registers[_WORK] = max(int(registers[_WORK]), work), 0
+        return done
+
+    @property
+    def record(self) -> int:
+        return int(self._fence.registers[_RECORD])
+
+    def best(self) -> Array:
+        return self._fence.best[: self._fence.registers[_BEST]].copy()
+
+
+@subroutine
+def _list(fence: _Fence, node: int, is_listed: bool) -> None:
+    registers, place = fence.registers, fence.place[node]
+    if is_listed and place == _NOT_MOVABLE:
+        fence.movable[registers[_MOVABLE]], fence.place[node] = node, registers[_MOVABLE]
+        registers[_MOVABLE] += 1
+    elif not is_listed and place != _NOT_MOVABLE:
+        registers[_MOVABLE] -= 1
+        last = fence.movable[registers[_MOVABLE]]
+        fence.movable[place], fence.place[last] = last, place
+        fence.place[node] = _NOT_MOVABLE
+
+
+@subroutine
+def _fence_in(fence: _Fence, node: int, sign: int) -> None:
+    if fence.cost[node] == _GAP:
+        fence.registers[_GAPS] += sign
+    else:
+        fence.registers[_COST] += sign * fence.cost[node]
+
+
+@subroutine
+def _flip(fence: _Fence, source: int) -> None:
+    graph, lack = fence.graph, fence.lack
+    sign = -1 if fence.is_inside[source] else 1
+    fence.is_inside[source] = sign > 0
+    fence.registers[_WORTH] += sign * fence.worth[source]
+    if lack[source] <= 0:
+        _fence_in(fence, source, -sign)
+    _list(fence, source, sign > 0 or lack[source] <= 0)
+    for arc in range(graph.out_start[source], graph.out_start[source + 1]):
+        node = graph.out_node[arc]
+        was_tipped = lack[node] <= 0
+        lack[node] -= sign * graph.out_weight[arc]
+        if (lack[node] <= 0) != was_tipped and not fence.is_inside[node]:
+            _fence_in(fence, node, sign)
+            _list(fence, node, sign > 0)
+    fence.registers[_WORK] += 20 + 3 * (graph.out_start[source + 1] - graph.out_start[source])
+
+
+@hot_kernel
+def _load(fence: _Fence, inside: Array) -> None:
+    for node in range(len(fence.lack)):
+        if fence.lack[node] == 0:
+            _fence_in(fence, node, 1)
+            _list(fence, node, True)
+    fence.registers[_WORK] += 10 * len(fence.lack)
+    for node in inside:
+        _flip(fence, node)
+
+
+@subroutine
+def _change(fence: _Fence, source: int) -> tuple[int, int]:
+    """By how much a flip would change the fence's cost, and its gaps."""
+    graph, lack = fence.graph, fence.lack
+    sign = -1 if fence.is_inside[source] else 1
+    cost = gaps = 0
+    if lack[source] <= 0:
+        cost, gaps = -max(fence.cost[source], 0), -int(fence.cost[source] == _GAP)
+    for arc in range(graph.out_start[source], graph.out_start[source + 1]):
+        node, weight = graph.out_node[arc], graph.out_weight[arc]
+        without = lack[node] + (weight if sign < 0 else 0)
+        if (without > 0) & (without <= weight) & (not fence.is_inside[node]):
+            cost, gaps = cost + max(fence.cost[node], 0), gaps + (fence.cost[node] == _GAP)
+    fence.registers[_WORK] += 40 + 2 * (graph.out_start[source + 1] - graph.out_start[source])
+    return sign * cost, sign * gaps
+
+
+@hot_kernel
+def _anneal(fence: _Fence, weights: Weights, most_worth: int, work: int) -> None:
+    registers = fence.registers
+    while registers[_WORK] < work and registers[_MOVABLE]:
+        node = fence.movable[below(fence.random, registers[_MOVABLE])]
+        worth = -fence.worth[node] if fence.is_inside[node] else fence.worth[node]
+        cost, gaps = _change(fence, node)
+        excess = registers[_COST] - fence.budget
+        energy = weights.worth * worth + weights.cost * (max(excess + cost, 0) - max(excess, 0))
+        energy += gaps
+        if worth > 0 and registers[_WORTH] + worth > most_worth:
+            continue
+        if energy > 0 and uniform(fence.random) >= math.exp(-energy / weights.temperature):
+            continue
+        _flip(fence, node)
+        if excess + cost <= 0 and not registers[_GAPS] and registers[_WORTH] < registers[_RECORD]:
+            registers[_RECORD], registers[_BEST] = registers[_WORTH], 0
+            registers[_WORK] += 2 * registers[_MOVABLE]
+            for at in range(registers[_MOVABLE]):
+                fence.best[registers[_BEST]] = fence.movable[at]
+                registers[_BEST] += not fence.is_inside[fence.movable[at]]

@@ -1,0 +1,128 @@
+"""An attack that was made for one defence, tried against another."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from glcip.engines.defence.game import Attack, Game
+from glcip.kernels.arrays import Array
+from glcip.kernels.jit import hot_kernel, subroutine
+from glcip.model.graph import Graph
+from glcip.model.numbers import NEVER
+from glcip.model.prices import Prices, price
+
+ACTIVE, PAID, REACH, SPENT, WORK = range(5)
+# An attack whose payees are used up pays this many of the cheapest nodes. Each takes a scan of all
+# nodes, and saves some calls of the solver.
+_IMPROVISED = 6
+
+
+class Field(NamedTuple):
+    """The network, who is protected, and what the last replay did."""
+
+    graph: Graph
+    prices: Prices
+    worth: Array
+    cheapest_payment: int
+    is_protected: Array
+    lack: Array
+    order: Array
+    payees: Array
+    costs: Array
+    totals: Array
+
+
+def field_of(game: Game) -> Field:
+    problem, nodes = game.problem, game.problem.nodes
+    return Field(
+        problem.graph,
+        problem.prices,
+        game.worth,
+        problem.cheapest_payment,
+        is_protected=np.zeros(nodes, np.bool_),
+        lack=np.zeros(nodes, np.int64),
+        order=np.zeros(nodes, np.int32),
+        payees=np.zeros(nodes, np.int32),
+        costs=np.zeros(nodes, np.int64),
+        totals=np.zeros(5, np.int64),
+    )
+
+
+class Replayed(NamedTuple):
+    harm: int
+    attack: Attack
+    # The active nodes, up to those that meet the attacker's target.
+    order: Array
+    work: int
+
+
+def replayed(game: Game, field: Field, protected: Array, attack: Attack) -> Replayed:
+    field.is_protected[:] = False
+    field.is_protected[protected] = True
+    replay(field, attack.payees, 0, len(attack.payees), game.aim())
+    active, paid, reach, spent, work = field.totals.tolist()
+    adapted = Attack(field.payees[:paid].copy(), field.costs[:paid].copy())
+    return Replayed(game.harm(spent, reach), adapted, field.order[:active].copy(), work)
+
+
+@subroutine
+def _price_now(field: Field, node: int) -> int:
+    if field.lack[node] <= 0 or field.is_protected[node]:
+        return NEVER
+    return price(field.prices, node, field.prices.free[node] - field.lack[node])
+
+
+@subroutine
+def _cheapest_node(field: Field) -> int:
+    """Among equals, the one with the most neighbours."""
+    start, best, least = field.graph.out_start, 0, NEVER
+    for node in range(len(field.lack)):
+        cost = _price_now(field, node) if field.worth[node] else NEVER
+        if cost < least or (
+            cost == least and start[node + 1] - start[node] > start[best + 1] - start[best]
+        ):
+            best, least = node, cost
+    return best
+
+
+@hot_kernel
+def replay(field: Field, payees: Array, first: int, end: int, aim: tuple[int, int]) -> bool:
+    """Pay `payees[first:end]` where that is needed and possible. Says if the target is reached."""
+    graph, lack, order = field.graph, field.lack, field.order
+    budget, target = aim
+    active = done = paid = reach = spent = 0
+    work = 2 * len(lack)
+    for node in range(len(lack)):
+        lack[node] = NEVER if field.is_protected[node] else field.prices.free[node]
+        if lack[node] == 0:
+            order[active] = node
+            active += 1
+    while reach < target:
+        if done < active:
+            source = order[done]
+            done += 1
+            reach += field.worth[source]
+            work += 10 + 3 * (graph.out_start[source + 1] - graph.out_start[source])
+            for arc in range(graph.out_start[source], graph.out_start[source + 1]):
+                node = graph.out_node[arc]
+                if lack[node] > 0:
+                    lack[node] -= graph.out_weight[arc]
+                    if lack[node] <= 0:
+                        order[active] = node
+                        active += 1
+            continue
+        if budget - spent < field.cheapest_payment or first >= end + _IMPROVISED:
+            break
+        node = payees[first] if first < end else _cheapest_node(field)
+        work += 10 if first < end else 5 * len(lack)
+        cost = _price_now(field, node)
+        if cost <= budget - spent:
+            field.payees[paid], field.costs[paid], order[active], lack[node] = node, cost, node, 0
+            paid, active, spent = paid + 1, active + 1, spent + cost
+        elif first >= end:
+            break
+        first += 1
+    totals = field.totals
+    totals[ACTIVE], totals[PAID], totals[REACH], totals[SPENT] = done, paid, reach, spent
+    totals[WORK] = work
+    return reach >= target

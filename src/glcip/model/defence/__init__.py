@@ -1,0 +1,1 @@
+"""Protecting nodes against a spread: the terms, the answer, its wording and its check."""

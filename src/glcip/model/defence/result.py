@@ -1,0 +1,76 @@
+"""What `glcip.protect` returns, in the user's labels and units."""
+
+from collections.abc import Callable, Hashable, Mapping
+from dataclasses import dataclass, field
+from typing import Any, Literal
+
+from glcip.model.numbers import Number
+from glcip.model.result_fields import Payment
+
+Threat = Literal["sources", "budget", "target"]
+
+
+def threat_of(settings: Mapping[str, Any]) -> Threat:
+    """What is defended against: known sources alone, or an attacker with a budget or a target."""
+    if settings.get("attacker_alpha") is not None:
+        return "target"
+    return "sources" if settings.get("attacker_budget") is None else "budget"
+
+
+@dataclass(frozen=True, kw_only=True)
+class Defence:
+    """Whom to protect, and what is proved about that. docs/protect.md describes each field.
+
+    The four outcomes are a reach, or against an attacker with a target, the attacker's cost, where
+    None means that the target is out of reach.
+
+    >>> import glcip
+    >>> edges = {"from": ["a", "b", "b"], "to": ["b", "c", "d"]}
+    >>> defence = glcip.protect(glcip.from_frame(edges, threshold=1), budget=1, active=["a"])
+    >>> defence.protected, defence.undefended, defence.guarantee
+    (('b',), 4, 1)
+    """
+
+    status: Literal["optimal", "feasible"]
+    protected: tuple[Hashable, ...] = field(repr=False)
+    cost: Number
+    attack: tuple[Payment, ...] = field(repr=False)
+    outcome: Number | None
+    guarantee: Number | None
+    bound: Number | None
+    undefended: Number | None
+    undefended_proved: bool = field(repr=False)
+    # The nodes that the attack activates, and what the attacker has to reach, if it has a target.
+    active: int
+    target: Number | None = field(default=None, repr=False)
+    # What all nodes are worth; None where they are counted.
+    total_value: Number | None = field(default=None, repr=False)
+    nodes: int
+    arcs: int
+    seconds: float
+    interrupted: bool = False
+    out_of_memory: bool = False
+    fingerprint: str = field(default="", repr=False)
+    protection_fingerprint: str = field(default="", repr=False)
+    settings: Mapping[str, Any] = field(default_factory=dict, repr=False)
+    details: Mapping[str, Any] = field(default_factory=dict, repr=False)
+
+    @property
+    def threat(self) -> Threat:
+        return threat_of(self.settings)
+
+    @property
+    def is_proved(self) -> bool:
+        """Whether no attack does better against this defence than the one that was found."""
+        return self.outcome == self.guarantee
+
+
+@dataclass(frozen=True)
+class DefenceProgress:
+    """A defence so far. `result()` builds what would be returned now, which takes a replay."""
+
+    seconds: float
+    outcome: Number | None
+    guarantee: Number | None
+    bound: Number | None
+    result: Callable[[], Defence] = field(repr=False, compare=False)

@@ -1,0 +1,90 @@
+"""The attacker's reply to a defence, from the engines of `glcip solve`."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from glcip.engines.defence.game import attack_of
+from glcip.engines.defence.game_run import GameRun, Stand
+from glcip.engines.heuristics.construction import by_out_influence
+from glcip.engines.reach_run import ReachRun
+from glcip.engines.run import Run
+from glcip.kernels.arrays import Array
+from glcip.model.numbers import NEVER
+from glcip.model.problem import Problem
+from glcip.solver.budgets import most_reach
+
+# The work of a first attack on a defence, in all and for each node and arc.
+_FIRST_WORK, _FIRST_WORK_PER_ARC = 60_000_000, 300
+# The work of setting a defended network up, likewise.
+_SETUP_WORK, _SETUP_WORK_PER_ARC = 1_000_000, 100
+
+
+class _ReachingEnough(ReachRun):
+    enough = NEVER
+
+    def is_settled(self) -> bool:
+        return self.reach >= self.enough or super().is_settled()
+
+
+class Attacker:
+    def __init__(self, run: GameRun, method: Callable[[Run], None]) -> None:
+        self._run, self._method, self._solves = run, method, 0
+        self._size = run.problem.nodes + run.problem.instance.arcs
+        self.first_work = _FIRST_WORK + _FIRST_WORK_PER_ARC * self._size
+
+    def challenge(self, protected: Array, enough: int) -> None:
+        """Attack a new defence, until it suffers enough harm to be of no interest."""
+        problem = self._run.game.against(protected)
+        self._attack(self._run.stand_for(protected, problem), problem, self.first_work, enough)
+
+    def press(self, stand: Stand) -> None:
+        """Attack a defence for twice as long as before."""
+        work = max(self.first_work, 2 * stand.effort)
+        self._attack(stand, self._run.game.against(stand.protected), work, NEVER)
+
+    def _attack(self, stand: Stand, problem: Problem, work: float, enough: int) -> None:
+        run = self._run
+        run.limits.charge(_SETUP_WORK + _SETUP_WORK_PER_ARC * self._size)
+        if not stand.is_proved and stand.harm < enough and not run.limits.reached():
+            self._solve(stand, problem, work, enough)
+            if stand.harm < enough and not run.limits.reached():
+                stand.effort = max(stand.effort, work)
+        run.attacks.append(stand.attack)
+
+    def _solve(self, stand: Stand, problem: Problem, work: float, enough: int) -> None:
+        run, budget = self._run, self._run.game.attacker_budget
+        limits, seed = run.limits.turn(work), (run.seed + self._solves) % 2**63
+        self._solves += 1
+        run.tally("attacker", solves=1)
+        reachable = by_out_influence(problem)
+        attempt: Run | _ReachingEnough
+        if budget is None:
+            attempt = Run(problem, limits, seed=seed, threads=run.threads)
+            attempt.good_enough = max(-enough, 0)
+            solve = partial(self._method, attempt)
+        else:
+            problem = replace(problem, target=problem.worth_of(reachable))
+            attempt = _ReachingEnough(problem, budget, limits, seed=seed, threads=run.threads)
+            attempt.enough = enough
+            solve = partial(most_reach, attempt, self._method)
+        attempt.offer(np.concatenate((stand.attack.payees, reachable)))
+        attempt.prove(-stand.guarantee if budget is None else stand.guarantee)
+
+        def catch_up() -> None:
+            bound, plan = attempt.bound, attempt.plan
+            if plan is not None:
+                harm = run.game.harm(plan.cost, problem.worth_of(plan.order))
+                run.attacked(stand, attack_of(plan), harm)
+            run.secure(stand, -bound if budget is None else bound)
+
+        run.catch_up = catch_up
+        try:
+            if not attempt.is_over():
+                solve()
+        finally:
+            run.catch_up = lambda: None
+            catch_up()
+            run.tally("attacker", work=limits.work_done)
