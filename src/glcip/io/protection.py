@@ -49,15 +49,15 @@ def setting_of(instance: Instance, settings: Mapping[str, Any]) -> tuple[Instanc
     return instance, Terms(np.where(is_barred, NEVER, cost), budget, scale)
 
 
-def protection_notes(instance: Instance, settings: Mapping[str, Any]) -> list[str]:
+def protection_notes(instance: Instance, has_attacker: bool) -> list[str]:
     """What was read and assumed about protection, a sentence each."""
-    instance, terms = setting_of(instance, settings)
+    terms = setting_of(instance, {"budget": 0})[1]
     notes = ["Protecting a node costs 1."]
     if column := find_column(instance, *_COST_COLUMNS):
         notes = [f"Protecting a node costs its {shown(column)}, or 1 where that is empty."]
     if barred := int(((terms.cost == NEVER) & ~instance.already_active).sum()):
-        notes.append(f"Cannot be protected: {counted(barred, 'node')}.")
-    return notes
+        notes.append(f"Cannot be protected, by the file: {counted(barred, 'node')}.")
+    return notes if has_attacker else [*notes, "With no attacker, incentives play no part."]
 
 
 def _nodes(instance: Instance, labels: Iterable[Hashable] | None, flag: str) -> list[int]:

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from glcip.engines.defence.game import HARMLESS, Game
-from glcip.engines.defence.game_run import GameRun, Position
+from glcip.engines.defence.game_run import GameRun, Position, Stand
 from glcip.engines.limits import Limits
 from glcip.errors import InputError
 from glcip.io.protection import labels_named, setting_of
@@ -18,11 +18,12 @@ from glcip.model.defence.terms import best_connected, total_worth, unpaid
 from glcip.model.goal import counting
 from glcip.model.instance import Instance
 from glcip.model.numbers import NEVER, Number, exact, unscaled
-from glcip.model.payments import payments_of
+from glcip.model.payments import node_named, payments_of
 from glcip.model.problem import Problem, alpha_of, checked_gamma
+from glcip.model.result_fields import Payment
 from glcip.model.shares import Share, recorded_share
 from glcip.solver.arguments import Effort, optional
-from glcip.solver.defending import defend
+from glcip.solver.defending import attack, defend
 from glcip.solver.methods import Method
 from glcip.solver.runner import Ending, ask
 
@@ -76,7 +77,7 @@ def protect(
         **{name: value for name, value in effort.recorded.items() if name != "method"},
         "read": dict(instance.read_options),
     }
-    return ask(partial(_Protecting, instance, settings), effort, on_progress)
+    return ask(partial(Protecting, instance, settings), effort, on_progress)
 
 
 def game_of(instance: Instance, settings: Mapping[str, Any]) -> Game:
@@ -102,8 +103,26 @@ def outcome_of(game: Game, harm: int) -> Number | None:
     return None if harm == HARMLESS else unscaled(-harm, instance.cost_scale)
 
 
-class _Protecting:
-    def __init__(self, instance: Instance, settings: dict[str, Any], limits: Limits) -> None:
+def _replayed(game: Game, problem: Problem, stand: Stand) -> tuple[tuple[Payment, ...], int]:
+    """The attack's payments, and the nodes that the activation rule says they activate."""
+    plan = game.carried_out(problem, stand.attack.payees)[0]
+    amounts = plan.amounts * (stand.harm != HARMLESS)
+    reached = cascade(problem.instance, problem.gamma, amounts).order
+    if (harm := game.harm(plan.cost, problem.worth_of(reached))) != stand.harm:
+        raise AssertionError(f"the attack does a harm of {harm}, not {stand.harm}")
+    return payments_of(problem.instance, plan.order[amounts[plan.order] > 0], amounts), len(reached)
+
+
+class Protecting:
+    """The best defence, or with `given` labels, the best attack on that one."""
+
+    def __init__(
+        self,
+        instance: Instance,
+        settings: Mapping[str, Any],
+        limits: Limits,
+        given: Iterable[Hashable] | None = None,
+    ) -> None:
         self._settings, self._game = settings, (game := game_of(instance, settings))
         if threat_of(settings) == "sources" and game.problem.prices.free.all():
             raise InputError(
@@ -111,60 +130,63 @@ class _Protecting:
                 "--attacker-budget or --attacker-alpha"
             )
         self._fingerprints = instance.fingerprint, game.terms.fingerprint(instance)
-        self._run = GameRun(game, limits, seed=settings["seed"], threads=settings["threads"])
+        self.run = GameRun(game, limits, seed=settings["seed"], threads=settings["threads"])
+        self.given: Stand | None = None
+        if given is not None:
+            nodes = np.array([node_named(instance, label) for label in given], np.int64)
+            self.given = self.run.stand_for(nodes, game.against(nodes))
+            return
         usual = best_connected(instance, game.terms)
         if game.has_attacker:
-            self._run.stand_for(usual, game.against(usual))
+            self.run.stand_for(usual, game.against(usual))
         else:
-            self._run.offer(usual)
+            self.run.offer(usual)
 
     def work(self, method: Method) -> None:
-        defend(self._run, method.solve)
+        if self.given:
+            attack(self.run, self.given, method.solve)
+        else:
+            defend(self.run, method.solve)
 
     def progress(self, seconds: float) -> DefenceProgress:
-        position = self._run.position()
+        position = self.run.position(self.given)
         harms = position.best.harm, position.best.guarantee, position.bound
         outcome, guarantee, bound = (outcome_of(self._game, harm) for harm in harms)
         result = partial(self._defence, position, Ending(seconds))
         return DefenceProgress(seconds, outcome, guarantee, bound, result)
 
     def answer(self, ending: Ending) -> Defence:
-        return self._defence(self._run.position(), ending)
+        return self._defence(self.run.position(self.given), ending)
 
     def _defence(self, position: Position, ending: Ending) -> Defence:
-        """Replay the attack by the activation rule, and say what is known."""
         game, (best, undefended, bound) = self._game, position
         protected = np.sort(best.protected)
-        if not game.has_attacker:
-            protected = self._run.tipped_among(protected)
-        problem = game.against(protected)
-        instance = problem.instance
-        plan, _ = game.carried_out(problem, best.attack.payees)
-        amounts = plan.amounts * (best.harm != HARMLESS)
-        reached = cascade(instance, problem.gamma, amounts).order
-        if (harm := game.harm(plan.cost, problem.worth_of(reached))) != best.harm:
-            raise AssertionError(f"the attack does a harm of {harm}, not {best.harm}")
+        if not (game.has_attacker or self.given):
+            protected = self.run.tipped_among(protected)
+        problem, instance = game.problem, game.problem.instance
+        payments, active = _replayed(game, game.against(protected), best)
         in_units = partial(unscaled, scale=instance.value_scale)
         return Defence(
             status="optimal" if best.guarantee == bound else "feasible",
             protected=tuple(instance.labels[node] for node in protected.tolist()),
             cost=unscaled(game.terms.cost_of(protected), game.terms.scale),
-            attack=payments_of(instance, plan.order[amounts[plan.order] > 0], amounts),
-            outcome=outcome_of(game, harm),
+            attack=payments,
+            outcome=outcome_of(game, best.harm),
             guarantee=outcome_of(game, best.guarantee),
             bound=outcome_of(game, bound),
             undefended=outcome_of(game, undefended.harm),
+            undefended_attack=_replayed(game, problem, undefended)[0],
             undefended_proved=undefended.is_proved,
-            active=len(reached),
+            active=active,
             target=in_units(problem.target) if game.attacker_budget is None else None,
             total_value=None if instance.values is None else in_units(total_worth(instance)),
             nodes=instance.nodes,
-            arcs=game.problem.instance.arcs,
+            arcs=instance.arcs,
             seconds=round(ending.seconds, 4),
             interrupted=ending.interrupted,
             out_of_memory=ending.out_of_memory,
             fingerprint=self._fingerprints[0],
             protection_fingerprint=self._fingerprints[1],
             settings=self._settings,
-            details=dict(self._run.details),
+            details=dict(self.run.details),
         )

@@ -7,7 +7,7 @@ import numpy as np
 from glcip.engines.defence.containing import fencing, swapping
 from glcip.engines.defence.fence_bound import bounding
 from glcip.engines.defence.game import HARMLESS, NO_ATTACK
-from glcip.engines.defence.game_run import GameRun
+from glcip.engines.defence.game_run import GameRun, Stand
 from glcip.engines.defence.hitting import EXHAUSTED, UNBEATEN, HittingSearch, can_search
 from glcip.engines.defence.swapping import Swapper
 from glcip.engines.run import SLICE, Run
@@ -36,6 +36,13 @@ def defend(run: GameRun, method: Callable[[Run], None]) -> None:
         _Play(run, Attacker(run, method)).play()
     else:
         on_threads(run, lambda thread: _containing(run, thread))
+
+
+def attack(run: GameRun, stand: Stand, method: Callable[[Run], None]) -> None:
+    """Seek the best attack on one defence."""
+    attacker = Attacker(run, method)
+    while not (stand.is_proved or run.limits.reached()):
+        attacker.press(stand)
 
 
 def _containing(run: GameRun, thread: int) -> list[Engine]:
@@ -79,7 +86,7 @@ class _Play:
         run, limits = self._run, self._run.limits
         used = dict.fromkeys(self._shares(), 0.0)
         used[self._probe] = _PROBE_WORK / _MINOR_SHARE
-        while not limits.reached() and not (run.is_settled() and run.best.is_proved):
+        while not run.is_over():
             shares, before = self._shares(), limits.work_done
             step = min((step for step in shares if shares[step]), key=used.__getitem__)
             for other in shares:  # a step that had nothing to do saves up no time
@@ -89,7 +96,9 @@ class _Play:
             step()
             used[step] += (limits.work_done - before + 1) / shares[step]
         last = limits.work_done + max(limits.work_done, _LAST_WORK)
-        while not (run.undefended.is_proved or limits.reached() or limits.work_done > last):
+        while not (run.undefended.is_proved or limits.reached() or run.is_enough()):
+            if limits.work_done > last:
+                return
             self._attack_undefended()
 
     def _shares(self) -> dict[Callable[[], None], float]:

@@ -62,6 +62,8 @@ class GameRun(BaseRun):
         self.attacks: list[Attack] = []
         # Takes in what an attack that is under way has found so far.
         self.catch_up: Callable[[], None] = lambda: None
+        # Ends the run early, for a caller who needs less than the optimum.
+        self.is_enough: Callable[[], bool] = lambda: False
         self._stands: list[Stand] = []
         self.undefended = self.stand_for(np.empty(0, np.int32), game.problem)
 
@@ -79,7 +81,8 @@ class GameRun(BaseRun):
         return min(tested, key=Stand.rank)
 
     def is_settled(self) -> bool:
-        return any(stand.guarantee <= self.bound for stand in self._stands)
+        best = self.best
+        return best.guarantee <= min(self.bound, best.harm) or self.is_enough()
 
     def replay(self, protected: Array, attack: Attack = NO_ATTACK) -> Replayed:
         with self._guard:
@@ -148,10 +151,11 @@ class GameRun(BaseRun):
             for stand in self._stands:
                 self._require_consistent(stand)
 
-    def position(self) -> Position:
+    def position(self, stand: Stand | None = None) -> Position:
+        """With this defence, or else the best."""
         self.catch_up()
         with self._guard:
-            best = self.leader if self.leader.is_proved else self.best
+            best = stand or self.best
             # An attack that is proved to exist, but not found yet, is no outcome.
             return Position(replace(best), replace(self.undefended), min(self.bound, best.harm))
 
@@ -177,6 +181,8 @@ class GameRun(BaseRun):
     def _suffer(self, stand: Stand, attack: Attack, harm: int) -> None:
         stand.attack, stand.harm = attack, harm
         self._require_consistent(stand)
+        if harm > self.undefended.harm:
+            self._try(attack, self.undefended)
 
     def _require_consistent(self, stand: Stand) -> None:
         if stand.guarantee < max(stand.harm, self.bound):

@@ -39,6 +39,7 @@ class Defence:
     guarantee: Number | None
     bound: Number | None
     undefended: Number | None
+    undefended_attack: tuple[Payment, ...] = field(repr=False)
     undefended_proved: bool = field(repr=False)
     # The nodes that the attack activates, and what the attacker has to reach, if it has a target.
     active: int

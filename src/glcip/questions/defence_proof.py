@@ -1,0 +1,223 @@
+"""Checking a defence: a plain replay, and if asked, its guarantee and bound proved anew."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import replace
+from fractions import Fraction
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from glcip.engines.defence.game_run import GameRun
+from glcip.engines.limits import Limits
+from glcip.errors import InputError
+from glcip.io.protection import setting_of
+from glcip.kernels.arrays import Array
+from glcip.kernels.clock import CLOCK
+from glcip.model.check import Verdict
+from glcip.model.defence.result import Defence
+from glcip.model.defence.sentences import bound_claimed, guarantee_claimed
+from glcip.model.defence.terms import Terms, defended, total_worth
+from glcip.model.graph import per_node
+from glcip.model.instance import MENU_ONLY, Instance
+from glcip.model.numbers import NEVER, Number, unscaled
+from glcip.model.replay import activated, replay
+from glcip.model.result_fields import Payment
+from glcip.questions.protect import Protecting, outcome_of
+from glcip.solver.arguments import Effort
+from glcip.solver.runner import ask
+from glcip.wording import counted, number, shown
+
+# The last of these that any claim gets is the verdict's.
+_PROOFS = ("confirmed", "undecided", "refuted")
+
+
+def check_defence(
+    instance: Instance,
+    defence: Defence,
+    *,
+    prove: bool = False,
+    time_limit: float | None = 60,
+    threads: int | None = None,
+) -> Verdict:
+    verdict = _Replay(instance, defence).verdict()
+    if not prove:
+        return verdict
+    if not verdict.ok:
+        return replace(verdict, proof="undecided")
+    allowed = Effort(time_limit=time_limit).limits().seconds
+    proofs, began = set(), CLOCK.now()
+    for place, (claim, goal) in enumerate(claims := _open_claims(defence).items()):
+        seconds = (began + allowed - CLOCK.now()) / (len(claims) - place)
+        proof, counterexample = _proved_anew(instance, defence, goal, max(seconds, 0), threads)
+        proofs.add(proof)
+        if proof == "confirmed":
+            verdict = replace(verdict, verified=(*verdict.verified, claim))
+        elif proof == "refuted":
+            fault = f"it is false that {claim}: {counterexample}"
+            verdict = replace(verdict, faults=(*verdict.faults, fault))
+        if proof != "undecided":
+            verdict = replace(verdict, trusted=tuple(t for t in verdict.trusted if t != claim))
+    return replace(verdict, proof=max(proofs, key=_PROOFS.index, default="confirmed"))
+
+
+def _open_claims(defence: Defence) -> dict[str, str]:
+    """What no replay can show, each with the field that says it."""
+    is_claimed = defence.undefended_proved and defence.threat != "sources"
+    bare = replace(defence, protected=(), guarantee=defence.undefended)
+    undefended = guarantee_claimed(bare) if is_claimed else None
+    claims = {
+        undefended and undefended.replace(" on this defence", " without protection"): "undefended",
+        guarantee_claimed(defence): "guarantee",
+        bound_claimed(defence): "bound",
+    }
+    return {claim: name for claim, name in claims.items() if claim}
+
+
+def _harm(defence: Defence, outcome: Number | None) -> Number:
+    """An outcome as a number that the defender wants low."""
+    if outcome is None:
+        return -math.inf
+    return -outcome if defence.threat == "target" else outcome
+
+
+def _proved_anew(
+    instance: Instance, defence: Defence, field: str, seconds: float, threads: int | None
+) -> tuple[str, str]:
+    """Play again without any help from the defence's figures, until the field is decided."""
+    effort, claimed = Effort(time_limit=seconds, threads=threads), getattr(defence, field)
+    harm = partial(_harm, defence)
+    given = {"bound": None, "guarantee": defence.protected, "undefended": ()}[field]
+
+    def is_decided(run: GameRun) -> bool:
+        return harm(outcome_of(run.game, run.bound)) >= harm(claimed)
+
+    def pose(limits: Limits) -> Protecting:
+        question = Protecting(instance, {**defence.settings, **effort.recorded}, limits, given)
+        if given is None:
+            question.run.is_enough = partial(is_decided, question.run)
+        return question
+
+    found = ask(pose, effort)
+    if given is None:
+        is_confirmed = harm(found.bound) >= harm(claimed)
+        is_refuted = harm(found.guarantee) < harm(claimed)
+        example = f"another defence has the guarantee {number(found.guarantee)}"
+    else:
+        is_confirmed = harm(found.guarantee) <= harm(claimed)
+        is_refuted = harm(found.outcome) > harm(claimed)
+        example = f"an attack has the outcome {number(found.outcome)}"
+    return "refuted" if is_refuted else "confirmed" if is_confirmed else "undecided", example
+
+
+class _Replay:
+    """By the plain activation rule, with none of the engines."""
+
+    def __init__(self, instance: Instance, defence: Defence) -> None:
+        self._instance, self._defence = instance, defence
+        self._faults: list[str] = []
+        self._verified: list[str] = []
+
+    def verdict(self) -> Verdict:
+        instance, defence = self._instance, self._defence
+        if defence.fingerprint not in ("", instance.fingerprint):
+            fault = "the defence was made for a different network, or other thresholds or costs"
+            return Verdict(0, 0, (fault,))
+        try:
+            instance, terms = setting_of(instance, defence.settings)
+        except InputError as error:
+            return Verdict(0, 0, (str(error),))
+        self._expect("number of nodes", instance.nodes, defence.nodes)
+        self._expect("number of arcs", instance.arcs, defence.arcs)
+        total = unscaled(total_worth(instance), instance.value_scale)
+        self._expect("total value", None if instance.values is None else total, defence.total_value)
+        protected = self._protected(terms)
+        cost = unscaled(terms.cost_of(protected), terms.scale)
+        self._verified.append(f"the protection costs {number(cost)}, which is within the budget")
+        active = self._attack(defended(instance, protected), defence.attack, "outcome")
+        self._expect("number of active nodes", active, defence.active)
+        self._attack(instance, defence.undefended_attack, "undefended")
+        self._faults += _contradictions(defence)
+        verified = () if self._faults else tuple(self._verified)
+        return Verdict(active, cost, tuple(self._faults), verified, tuple(_open_claims(defence)))
+
+    def _expect(self, what: str, real: Any, stated: Any) -> None:
+        if real != stated:
+            self._faults.append(f"the {what} is {number(real)}, not {number(stated)}")
+
+    def _protected(self, terms: Terms) -> Array:
+        defence, nodes = self._defence, dict[int, None]()
+        if defence.protection_fingerprint not in ("", terms.fingerprint(self._instance)):
+            self._faults.append("the defence was made for other costs of protection")
+        for name in map(str, defence.protected):
+            if (node := self._instance.index.get(name)) is None:
+                self._faults.append(f"node {shown(name)} is not in the network")
+            elif node in nodes:
+                self._faults.append(f"node {shown(name)} is protected twice")
+            elif terms.cost[node] == NEVER:
+                self._faults.append(f"node {shown(name)} cannot be protected")
+            else:
+                nodes[node] = None
+        protected = np.array(list(nodes), np.int64)
+        cost = terms.cost_of(protected)
+        self._expect("cost of the protection", unscaled(cost, terms.scale), defence.cost)
+        if cost > terms.budget:
+            self._faults.append(
+                f"the protection is over the budget of {defence.settings['budget']}"
+            )
+        return protected
+
+    def _attack(self, instance: Instance, attack: tuple[Payment, ...], field: str) -> int:
+        """Compare an attack with the field that states its outcome. Returns the active nodes."""
+        defence, settings = self._defence, self._defence.settings
+        stated, gamma = getattr(defence, field), settings["gamma"]
+        where = "with the protection" if field == "outcome" else "without it"
+        replayed = replay(instance, attack, gamma)
+        self._faults += (f"in the attack {where}, {fault}" for fault in replayed.faults)
+        reach = _worth(instance, replayed.nodes)
+        real: Number | None = unscaled(reach, instance.value_scale)
+        deed = f"the attack costs {number(replayed.cost)} and" if attack else "the spread"
+        deed += f" activates {counted(replayed.active, 'node')}"
+        if defence.threat == "target":
+            target = math.ceil(Fraction(str(settings["attacker_alpha"])) * total_worth(instance))
+            self._expect("target", unscaled(target, instance.value_scale), defence.target)
+            real = replayed.cost
+            if stated is None and _utmost(instance, gamma) < target:
+                real, deed = None, "the target is out of reach, whatever is paid"
+            elif stated is None or reach < target:
+                fault = "is not out of reach" if stated is None else "is missed by the attack"
+                self._faults.append(f"the target {fault} {where}")
+                real = stated
+        elif attack and (
+            defence.threat == "sources" or replayed.cost > settings["attacker_budget"]
+        ):
+            self._faults.append(f"the attack {where} is over the attacker's budget")
+        self._expect(f"outcome {where}", real, stated)
+        self._verified.append(f"{where}, {deed}")
+        return replayed.active
+
+
+def _worth(instance: Instance, nodes: list[int]) -> int:
+    return len(nodes) if instance.values is None else int(instance.values[nodes].sum())
+
+
+def _utmost(instance: Instance, gamma: float) -> int:
+    """The worth that is reached if every node gets its largest incentive."""
+    menus = instance.menus
+    largest = per_node(np.maximum, menus.start, menus.amount)
+    largest = np.where(menus.unit_cost == MENU_ONLY, largest, instance.threshold)
+    amounts = {node: amount for node, amount in enumerate(largest.tolist()) if amount}
+    return _worth(instance, activated(instance, gamma, amounts))
+
+
+def _contradictions(defence: Defence) -> Iterator[str]:
+    harm = partial(_harm, defence)
+    if harm(defence.guarantee) < harm(defence.outcome):
+        yield "the attack does better than the guarantee allows"
+    if harm(defence.guarantee) < harm(defence.bound):
+        yield "the defence does better than the bound allows"
+    if harm(defence.undefended) < harm(defence.outcome):
+        yield "the attack does better with the protection than the one without it"
+    if defence.status == "optimal" and not defence.outcome == defence.guarantee == defence.bound:
+        yield "the defence is called optimal, but its outcome, guarantee and bound differ"
