@@ -2,17 +2,18 @@
 
 import json
 import sys
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, cast
 
 from glcip.errors import InputError
 from glcip.wording import counted, printable
 
 if TYPE_CHECKING:
     from glcip.cli.options.source import InputOptions
+    from glcip.model.defence.result import Defence
     from glcip.model.instance import Instance
     from glcip.model.result import Result
 
@@ -43,6 +44,7 @@ def read_with_result(
     from glcip.io.results.plan_files import is_plan, read_plan
     from glcip.io.results.result_files import read_result
     from glcip.model.check import claims_of_plan
+    from glcip.model.defence.result import Defence
     from glcip.model.problem import alpha_of, checked_gamma, target_of
     from glcip.model.shares import recorded_share
 
@@ -52,34 +54,65 @@ def read_with_result(
         result = claims_of_plan(instance, read_plan(path, instance), given.get("gamma", 1.0))
         alpha = "1" if alpha is None else alpha
     else:
-        result = read_result(path)
-        instance = source.read(result)
-        for output in outputs:
-            prepare_output(
-                output, source.paths(result.settings.get("read", {}), instance.read_options)
-            )
+        if isinstance(saved := read_result(path), Defence):
+            raise InputError("this is a defence, which only check, simulate and report take", path)
+        instance, result = _read_again(source, saved, outputs), saved
     if alpha is not None:
         given["alpha"] = recorded_share(alpha_of(alpha))
         result = replace(result, target=target_of(alpha, instance.nodes))
     return instance, replace(result, settings={**result.settings, **given})
 
 
-def print_notes(source: "InputOptions", instance: "Instance", as_json: bool = False) -> None:
+def read_with_defence(
+    source: "InputOptions",
+    path: Path,
+    refused: Mapping[str, object],
+    outputs: Iterable[Path | None] = (),
+) -> "tuple[Instance, Defence] | None":
+    """Likewise for a defence, with which the `refused` flags do not go; None for other files."""
+    from glcip.io.results.defence_files import defence_from_dict, is_defence
+    from glcip.io.results.plan_files import is_plan
+    from glcip.io.results.records import read_json
+
+    if is_plan(path) or not is_defence(record := read_json(path)):
+        return None
+    defence = defence_from_dict(record, path)
+    for flag, value in refused.items():
+        if value is not None and value is not False:
+            raise InputError(f"this is a defence, with which {flag} has no meaning", path)
+    return _read_again(source, defence, outputs), defence
+
+
+def _read_again(
+    source: "InputOptions", saved: "Result | Defence", outputs: Iterable[Path | None]
+) -> "Instance":
+    instance = source.read(cast("Result", saved))  # only its settings and fingerprint are used
+    for output in outputs:
+        prepare_output(output, source.paths(saved.settings.get("read", {}), instance.read_options))
+    return instance
+
+
+def print_notes(
+    source: "InputOptions", instance: "Instance", as_json: bool = False, more: Iterable[str] = ()
+) -> None:
     """What was read and assumed; beside JSON, on standard error."""
     size = f"{source.file}: {counted(instance.nodes, 'node')}, {counted(instance.arcs, 'arc')}"
-    for note in (size, *instance.notes):
+    for note in (size, *instance.notes, *more):
         print(printable(note), file=sys.stderr if as_json else sys.stdout, flush=True)
 
 
-def save_result(result: "Result", output: Path) -> None:
+def save_result(result: "Result | Defence", output: Path) -> None:
     """If the output fails, all of the result goes elsewhere, or else to standard error."""
     from glcip.io.files import Rescued, write_somewhere
+    from glcip.io.results.defence_files import defence_to_dict
     from glcip.io.results.result_files import result_to_dict, write_result
+    from glcip.model.defence.result import Defence
 
     try:
         write_somewhere(output, partial(write_result, result))
     except Rescued:
         raise
     except InputError as error:
-        print(json.dumps(result_to_dict(result)), file=sys.stderr)
+        record = defence_to_dict(result) if isinstance(result, Defence) else result_to_dict(result)
+        print(json.dumps(record), file=sys.stderr)
         raise InputError(f"{error}; the result is printed above instead") from None

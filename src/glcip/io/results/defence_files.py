@@ -1,5 +1,7 @@
 """Defences on disk."""
 
+import csv
+import io
 import json
 from dataclasses import fields
 from pathlib import Path
@@ -7,7 +9,6 @@ from typing import Any
 
 from glcip.errors import InputError
 from glcip.io.files import FilePath, replacing, write_text
-from glcip.io.results.csv_files import write_table
 from glcip.io.results.records import MAYBE_NUMBER, NUMBER, plan_from, plan_records, typed_fields
 from glcip.io.tables.sheets import workbook_bytes
 from glcip.io.tables.spreadsheet_text import escape_cell
@@ -66,11 +67,18 @@ def defence_from_dict(record: Any, path: FilePath | None = None) -> Defence:
     return Defence(**parts)
 
 
+def protected_csv(defence: Defence) -> str:
+    text = io.StringIO()
+    names = ([escape_cell(str(name))] for name in defence.protected)
+    csv.writer(text).writerows([["protected"], *names])
+    return text.getvalue()
+
+
 def write_defence(defence: Defence, path: FilePath) -> None:
     """As JSON, or only the protected nodes if the name ends in `.csv` or `.xlsx`."""
     names, suffix = list(map(str, defence.protected)), Path(path).suffix.lower()
     if suffix == ".csv":
-        write_table(path, ["protected"], ([escape_cell(name)] for name in names))
+        write_text(path, protected_csv(defence))
     elif suffix == ".xlsx":
         shown = ["status", "cost", *_OUTCOMES]
         facts = {"field": shown, "value": [getattr(defence, name) for name in shown]}
