@@ -1,7 +1,10 @@
 """A question as a model for another solver."""
 
+from collections.abc import Mapping
+
 from glcip.engines.mip.mip_options import require_model_name
 from glcip.engines.noise.pessimism import with_margin
+from glcip.errors import InputError
 from glcip.io.files import FilePath, require_writable
 from glcip.model.instance import Instance
 from glcip.model.numbers import Number
@@ -20,6 +23,9 @@ def export(
     gamma: Number = 1.0,
     budget: Number | None = None,
     margin: Share | None = None,
+    group: str | None = None,
+    group_alpha: Mapping[str, Share] | None = None,
+    rounds: int | None = None,
 ) -> tuple[str, ...]:
     """Write a complete integer program, as `.lp` or `.mps`, whose optimum is that of `solve`.
 
@@ -34,7 +40,12 @@ def export(
 
     require_model_name(path)
     require_writable(path)
-    request, cautions = Request(alpha=alpha, gamma=gamma, budget=budget), []
+    if group is not None and budget is not None:
+        raise InputError("groups under a budget have two objectives, and a model holds one")
+    request = Request(
+        alpha=alpha, gamma=gamma, budget=budget, group=group, group_alpha=group_alpha, rounds=rounds
+    )
+    cautions = []
     request.settings(instance, Effort())
     if margin is not None:
         variant = with_margin(instance, margin_of(margin), checked_gamma(gamma))

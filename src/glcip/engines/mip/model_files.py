@@ -20,11 +20,15 @@ def write_complete(problem: Problem, budget: int | None, path: FilePath) -> list
     """Write a model whose optimum is the answer; returns what its user should beware of."""
     model = OrderingModel(problem, budget)
     asked = f"target {problem.target}" if budget is None else "a budget"
+    if problem.twists:
+        asked = (
+            f"{'a target' if budget is None else asked} with the values, groups or rounds given,"
+        )
     header = [
         f"glcip model, format 1: complete, for {asked} and gamma {problem.gamma}",
         "Its optimum is the least cost." if budget is None else "Its optimum is the most reach.",
         "x: active. y: a level of incentive. p: an incentive by the unit. z: an arc that counts.",
-        "t: a node's place in the order of activation.",
+        "t: a node's place in the order of activation; under a deadline, its round.",
     ]
     write_text(path, _text(model, [], problem, header, path, 1.0 if budget is None else -1.0))
     if max(abs(each.coefficients).max(initial=0) for each in model.rows()) <= _LARGEST_SAFE:

@@ -4,14 +4,15 @@ import csv
 import io
 import json
 import math
+import re
+from collections.abc import Hashable
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from glcip.errors import InputError
-from glcip.io.files import FilePath, replacing
-from glcip.io.results.csv_files import write_table
+from glcip.io.files import FilePath, replacing, write_text
 from glcip.io.tables.context import Context
 from glcip.io.tables.decoding import decoded, tidy
 from glcip.io.tables.sheets import read_sheets, workbook_bytes
@@ -21,10 +22,14 @@ from glcip.model.instance import MENU_ONLY, Instance
 from glcip.model.numbers import Number
 from glcip.model.payments import payments_of, unaided_amounts
 from glcip.model.result import Result
-from glcip.model.result_fields import Payment
-from glcip.wording import shown
+from glcip.model.result_fields import GroupReach, Payment
+from glcip.wording import printable, shown
 
 _NAME_HEADERS = ("node", "nodes", "name", "id", "label", "seed", "seeds")
+_FACTS = ("status", "cost", "lower_bound", "reach_bound", "target", "active", "nodes", "method")
+_RARER_FACTS = ("value", "value_target", "value_bound", "total_value", "expected_reach")
+_GOALS = ("budget", "group", "rounds", "margin", "model")
+_CONTROLS = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff]")
 
 
 def is_plan_table(path: FilePath) -> bool:
@@ -44,35 +49,92 @@ def is_plan(path: FilePath) -> bool:
 
 
 def write_plan(result: Result, path: FilePath) -> None:
-    rows: list[tuple[Any, ...]] = [(str(node), *numbers) for node, *numbers in result.plan]
     if Path(path).suffix.lower() == ".csv":
-        write_table(path, Payment._fields, ((escape_cell(node), *rest) for node, *rest in rows))
+        write_text(path, plan_csv(result))
         return
-    columns = {name: [row[at] for row in rows] for at, name in enumerate(Payment._fields)}
-    names = ("status", "cost", "lower_bound", "reach_bound", "target", "active", "nodes", "method")
-    facts = {"field": list(names), "value": [getattr(result, name) for name in names]}
-    content = workbook_bytes({"plan": columns, "summary": facts}, path)
+    facts = {name: getattr(result, name) for name in _FACTS}
+    facts |= {name: fact for name in _RARER_FACTS if (fact := getattr(result, name)) is not None}
+    facts |= {
+        name: result.settings[name] for name in _GOALS if result.settings.get(name) is not None
+    }
+    sheets = {
+        "plan": _plan_columns(result),
+        "summary": {"field": list(facts), "value": list(facts.values())},
+    }
+    if result.groups:
+        sheets["groups"] = dict(
+            zip(GroupReach._fields, map(list, zip(*result.groups, strict=True)), strict=True)
+        )
+    content = workbook_bytes(
+        {
+            title: {_for_xml(name): list(map(_for_xml, cells)) for name, cells in columns.items()}
+            for title, columns in sheets.items()
+        },
+        path,
+    )
     with replacing(path) as scratch:
         scratch.write_bytes(content)
+
+
+def plan_csv(result: Result) -> str:
+    """The payments with the user's own columns, in cells that no spreadsheet would run."""
+    columns, text = _plan_columns(result), io.StringIO()
+    csv.writer(text).writerows(
+        [escape_cell(cell) if isinstance(cell, str) else cell for cell in row]
+        for row in (columns, *zip(*columns.values(), strict=True))
+    )
+    return text.getvalue().encode(errors="backslashreplace").decode()
+
+
+def _plan_columns(result: Result) -> dict[str, list[Any]]:
+    columns = {name: [row[at] for row in result.plan] for at, name in enumerate(Payment._fields)}
+    columns["node"] = list(map(str, columns["node"]))
+    return columns | {name: list(cells) for name, cells in result.attributes.items()}
+
+
+def _for_xml(cell: Any) -> Any:
+    """A workbook cannot hold control characters, so they are spelled out."""
+    return _CONTROLS.sub(lambda found: printable(found[0]), cell) if isinstance(cell, str) else cell
 
 
 def read_plan(path: FilePath, instance: Instance) -> tuple[Payment, ...]:
     """A table's payments; or for a list of names, what activates each of them unaided."""
     rows = _rows(path, instance)
-    header = [cell.strip().lower() for cell in rows[0][1]] if rows else []
-    if header[:3] == list(Payment._fields):
+    if _has_payments(rows):
         return tuple(_payment(row, path, line) for line, row in rows[1:])
+    nodes = {
+        _payee(name, instance, path, line): None for line, name in _names(rows, instance, path)
+    }
+    amounts = unaided_amounts(instance)
+    paid = np.array([node for node in nodes if amounts[node]], np.int64)
+    return payments_of(instance, paid, amounts)
+
+
+def read_names(path: FilePath, instance: Instance) -> list[Hashable]:
+    """The nodes of a plan or of a list of names, in their order."""
+    rows = _rows(path, instance)
+    names = _names(rows, instance, path)
+    return [instance.labels[_node(name, instance, path, line)] for line, name in names]
+
+
+def _has_payments(rows: list[tuple[int, list[str]]]) -> bool:
+    return bool(rows) and [cell.strip().lower() for cell in rows[0][1][:3]] == list(Payment._fields)
+
+
+def _names(
+    rows: list[tuple[int, list[str]]], instance: Instance, path: FilePath
+) -> list[tuple[int, str]]:
+    if _has_payments(rows):
+        return [(line, row[0]) for line, row in rows[1:]]
     if not rows or any(any(row[1:]) for _, row in rows):
         raise InputError(
             f"a plan starts with the header {','.join(Payment._fields)}, or has one name a line",
             path,
             rows[0][0] if rows else 1,
         )
-    has_header = header[0] in _NAME_HEADERS and rows[0][1][0] not in instance.index
-    nodes = {_payee(row[0], instance, path, line): None for line, row in rows[has_header:]}
-    amounts = unaided_amounts(instance)
-    paid = np.array([node for node in nodes if amounts[node]], np.int64)
-    return payments_of(instance, paid, amounts)
+    first = rows[0][1][0]
+    has_header = first.strip().lower() in _NAME_HEADERS and first not in instance.index
+    return [(line, row[0]) for line, row in rows[has_header:]]
 
 
 def _rows(path: FilePath, instance: Instance) -> list[tuple[int, list[str]]]:
@@ -103,11 +165,15 @@ def _rows(path: FilePath, instance: Instance) -> list[tuple[int, list[str]]]:
         raise InputError(str(error), path, max(reader.line_num, 1)) from None
 
 
-def _payee(name: str, instance: Instance, path: FilePath, line: int) -> int:
+def _node(name: str, instance: Instance, path: FilePath, line: int) -> int:
     node = instance.index.get(name, instance.index.get(tidy(name, Context()).strip()))
     if node is None:
         raise InputError(f"the network has no node {shown(name)}", path, line)
-    menus = instance.menus
+    return node
+
+
+def _payee(name: str, instance: Instance, path: FilePath, line: int) -> int:
+    node, menus = _node(name, instance, path, line), instance.menus
     has_menu = menus.start[node + 1] > menus.start[node] or menus.unit_cost[node] != MENU_ONLY
     if not (has_menu or instance.already_active[node] or instance.threshold[node] == 0):
         raise InputError(f"the node {shown(name)} may not be paid", path, line)

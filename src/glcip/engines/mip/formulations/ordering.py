@@ -12,7 +12,10 @@ from glcip.model.problem import Problem
 
 
 class OrderingModel(Program):
-    """The least cost, in the user's units; or with a scaled `budget`, the most reach, negated."""
+    """The least cost, in the user's units; or with a scaled `budget`, the most reach, negated.
+
+    Under a deadline, a node's place in the order is its round.
+    """
 
     def __init__(self, problem: Problem, budget: int | None) -> None:
         super().__init__()
@@ -35,10 +38,13 @@ class OrderingModel(Program):
 
         per_cost = (budget is None) / problem.instance.cost_scale
         nodes = np.arange(problem.nodes)
-        self.x = self.add_columns("x", nodes, cost=0 if budget is None else -1)
+        per_worth = 1 if problem.instance.values is None else 1 / problem.instance.value_scale
+        self._last = min(problem.goal.last_round, problem.nodes - 1)
+        gain = 0 if budget is None else problem.goal.worth * per_worth
+        self.x = self.add_columns("x", nodes, cost=-gain)
         self.y = self.add_columns("y", levels.node, levels.rank, cost=levels.price * per_cost)
         self.z = self.add_columns("z", self._tail, self._head)
-        self.t = self.add_columns("t", nodes, binary=False, upper=problem.nodes - 1)
+        self.t = self.add_columns("t", nodes, binary=False, upper=self._last)
         self.p = self.add_columns(
             "p", by_unit, cost=self._unit_price * per_cost, binary=False, upper=math.inf
         )
@@ -48,7 +54,7 @@ class OrderingModel(Program):
         yield from self.activation()
         yield from self.active_tails()
         yield from self.tails_go_first()
-        yield self.coverage() if self._budget is None else self.within(self._budget)
+        yield from self.coverage() if self._budget is None else [self.within(self._budget)]
 
     def one_level(self) -> Iterator[Row]:
         for node, active in enumerate(self.x):
@@ -68,12 +74,16 @@ class OrderingModel(Program):
             yield row((1, carries), (-1, self.x[tail]), high=0)
 
     def tails_go_first(self) -> Iterator[Row]:
-        span = self.problem.nodes
+        span = self._last + 1
         for carries, tail, head in zip(self.z, self._tail, self._head, strict=True):
             yield row(([1, -1], self.t[[head, tail]]), (-span, carries), low=1 - span)
 
-    def coverage(self) -> Row:
-        return row((1, self.x), low=self.problem.target)
+    def coverage(self) -> Iterator[Row]:
+        goal = self.problem.goal
+        yield row((goal.worth, self.x), low=self.problem.target)
+        for group in np.flatnonzero(goal.quota):
+            members = goal.group == group
+            yield row((goal.worth[members], self.x[members]), low=goal.quota[group])
 
     def within(self, budget: int) -> Row:
         step = self.problem.cost_step
