@@ -11,7 +11,10 @@ __version__ = "0.1.0"
 if TYPE_CHECKING:
     from glcip.engines.mip.mip_options import MipOptions as MipOptions
     from glcip.errors import InputError as InputError
+    from glcip.explain.comparing.comparison import compare as compare
+    from glcip.explain.comparing.standings import Comparison as Comparison
     from glcip.explain.plots import plot_cascade as plot_cascade
+    from glcip.explain.plots import plot_comparison as plot_comparison
     from glcip.explain.plots import plot_curve as plot_curve
     from glcip.explain.plots import plot_network as plot_network
     from glcip.explain.plots import plot_progress as plot_progress
@@ -45,6 +48,7 @@ if TYPE_CHECKING:
 
 # Each name's module is imported on first use, so that the command starts without NumPy or Numba.
 _MODULE_OF = {
+    "Comparison": "explain.comparing.standings",
     "Curve": "questions.curve",
     "Defence": "model.defence.result",
     "InputError": "errors",
@@ -57,6 +61,7 @@ _MODULE_OF = {
     "StressTest": "explain.stress",
     "Verdict": "model.check",
     "check": "questions.proof",
+    "compare": "explain.comparing.comparison",
     "curve": "questions.curve",
     "export": "questions.exporting",
     "from_frame": "io.reading",
@@ -64,6 +69,7 @@ _MODULE_OF = {
     "from_sparse": "io.reading",
     "generate": "io.generators",
     "plot_cascade": "explain.plots",
+    "plot_comparison": "explain.plots",
     "plot_curve": "explain.plots",
     "plot_network": "explain.plots",
     "plot_progress": "explain.plots",

@@ -1,8 +1,9 @@
 """A cascade on disk: a table for a spreadsheet, or GraphML for Gephi."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from pathlib import Path
-from xml.sax.saxutils import escape
+from typing import Any
+from xml.sax.saxutils import escape, quoteattr
 
 from glcip.errors import InputError
 from glcip.explain.trace import Activation, Trace
@@ -10,6 +11,7 @@ from glcip.io.files import FilePath, replacing
 from glcip.io.results.csv_files import write_table
 from glcip.io.tables.spreadsheet_text import escape_cell
 from glcip.model.graph import owners
+from glcip.model.instance import Instance
 from glcip.model.numbers import unscaled
 from glcip.wording import printable
 
@@ -31,19 +33,50 @@ def writer_for(path: FilePath) -> Callable[[Trace, FilePath], None]:
     writers = {".csv": _write_csv, ".graphml": _write_graphml}
     suffix = Path(path).suffix.lower()
     if suffix not in writers:
-        raise InputError("a cascade is saved as .csv or .graphml", path)
+        raise InputError("a cascade is saved as .csv or .graphml; --draw makes a picture", path)
     return writers[suffix]
 
 
 def _write_csv(simulation: Trace, path: FilePath) -> None:
+    own = own_columns(simulation.instance, Activation._fields)
+
+    def cells_of(node: int) -> Iterator[Any]:
+        return (cells[node] for cells in own.values())
+
     rows = (
-        (escape_cell(str(node)), when, "" if tipper is None else escape_cell(str(tipper)), *rest)
-        for node, when, tipper, *rest in simulation.activations()
+        (str(label), when, "" if tipper is None else str(tipper), *rest, *cells_of(node))
+        for node, (label, when, tipper, *rest) in zip(
+            simulation.listing.tolist(), simulation.activations(), strict=True
+        )
     )
-    write_table(path, Activation._fields, rows)
+    write_table(path, _as_text((*Activation._fields, *own)), map(_as_text, rows))
+
+
+def own_columns(instance: Instance, taken: Iterable[str]) -> dict[str, Sequence[Any]]:
+    """The user's own columns and the nodes' values, under names that are not taken."""
+    columns = {name: list(cells) for name, cells in instance.attributes.items()}
+    if instance.values is not None and (name := _value_name(instance)) not in columns:
+        columns[name] = [unscaled(value, instance.value_scale) for value in instance.values]
+    used, named = set(taken), dict[str, Sequence[Any]]()
+    for name, cells in columns.items():
+        while name.lower() in used or name in named:
+            name = f"node_{name}"
+        named[name] = cells
+    return named
+
+
+def _value_name(instance: Instance) -> str:
+    asked = str(instance.read_options.get("value", "value"))
+    return next((name for name in instance.attributes if name.lower() == asked.lower()), asked)
+
+
+def _as_text(row: Iterable[object]) -> list[object]:
+    """So that a spreadsheet runs none of the cells."""
+    return [escape_cell(cell) if isinstance(cell, str) else cell for cell in row]
 
 
 def _write_graphml(simulation: Trace, path: FilePath) -> None:
+    own = own_columns(simulation.instance, _ATTRIBUTES["node"])
     # Line by line, since NetworkX would hold a million nodes as a tree of XML elements.
     with replacing(path) as scratch, scratch.open("w", encoding="utf-8") as file:
         file.write('<?xml version="1.0" encoding="UTF-8"?>\n')
@@ -53,13 +86,21 @@ def _write_graphml(simulation: Trace, path: FilePath) -> None:
                 file.write(
                     f'<key id="{name}" for="{owner}" attr.name="{name}" attr.type="{kind}"/>\n'
                 )
+        for at, (name, cells) in enumerate(own.items()):
+            about = f'attr.name={quoteattr(printable(name))} attr.type="{_kind_of(cells)}"'
+            file.write(f'<key id="own{at}" for="node" {about}/>\n')
         file.write('<graph edgedefault="directed">\n')
-        file.writelines(_node_elements(simulation))
+        file.writelines(_node_elements(simulation, list(own.values())))
         file.writelines(_edge_elements(simulation))
         file.write("</graph>\n</graphml>\n")
 
 
-def _node_elements(simulation: Trace) -> Iterator[str]:
+def _kind_of(cells: Sequence[Any]) -> str:
+    kinds = set(map(type, cells)) - {type(None)}
+    return "long" if kinds == {int} else "double" if kinds <= {int, float} else "string"
+
+
+def _node_elements(simulation: Trace, own: list[Sequence[Any]]) -> Iterator[str]:
     instance = simulation.instance
     columns = (simulation.spread.round, simulation.amounts, simulation.seeded, instance.threshold)
     rows = zip(instance.labels, *(column.tolist() for column in columns), strict=True)
@@ -71,6 +112,11 @@ def _node_elements(simulation: Trace) -> Iterator[str]:
             paid=_truth(amount > 0 or seeded),
             incentive=unscaled(amount, instance.scale),
             threshold=unscaled(threshold, instance.scale),
+            **{
+                f"own{at}": escape(printable(cells[node]))
+                for at, cells in enumerate(own)
+                if cells[node] is not None
+            },
         )
         yield f'<node id="n{node}">{data}</node>\n'
 

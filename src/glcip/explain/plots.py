@@ -7,79 +7,157 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from glcip.errors import InputError
+from glcip.explain.drawing import place_labels, positions
+from glcip.explain.palette import BLUE, GREY, INK, ORANGE, ColourGroup, colour_groups
 from glcip.io.files import FilePath, replacing
+from glcip.kernels.arrays import Array
 from glcip.model.graph import owners
+from glcip.model.instance import Instance
 from glcip.model.result import Result
 from glcip.wording import number, percent, printable
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
+    from glcip.explain.comparing.standings import Comparison
     from glcip.explain.simulation import Simulation
     from glcip.explain.stress import StressTest
     from glcip.questions.curve import Curve
 
-_BLUE, _ORANGE, _GREY = "#0072b2", "#d55e00", "#8a929b"
 _FORMATS = (".png", ".svg", ".pdf")
 _MOST_DRAWN, _MOST_LABELLED = 2000, 60
 
 
-def plot_cascade(simulation: "Simulation", ax: "Axes | None" = None) -> "Axes":
-    """The active nodes after each round.
+def plot_cascade(
+    simulation: "Simulation", ax: "Axes | None" = None, *, by: str | None = None
+) -> "Axes":
+    """The active nodes after each round; or the share of each group of the column `by`.
 
     >>> import glcip
     >>> simulation = glcip.simulate(glcip.generate(nodes=30, degree=4), seeds=[0, 1, 2])
     >>> glcip.plot_cascade(simulation).get_xlabel()
     'round'
     """
-    ax = _axes(ax, "round", "active nodes")
-    totals = np.cumsum(simulation.per_round or [0])
-    ax.plot(totals, color=_BLUE, marker="o" if len(totals) < 50 else "", label="active")
-    ax.axhline(simulation.target, color=_ORANGE, linestyle="--", label="target")
+    aim, totals = simulation.aim, simulation.totals_by_round()
+    marker = "o" if len(totals) < 50 else ""
+    if (by := by or aim.settings.get("group")) is None:
+        ax = _axes(ax, "round", "active value" if aim.has_values else "active nodes")
+        ax.plot(totals, color=BLUE, marker=marker, label="active")
+        ax.axhline(aim.unscaled(simulation.needed), color=ORANGE, linestyle="--", label="target")
+    else:
+        ax = _axes(ax, "round", "% of the value active" if aim.has_values else "% active")
+        for group in colour_groups(simulation, by):
+            shares = group.shares_by_round(simulation)
+            ax.plot(shares, color=group.colour, marker=marker, label=_plain(group.name))
+    if aim.rounds is not None and aim.rounds <= 2 * len(totals):
+        ax.axvline(aim.rounds, color=GREY, linestyle=":", label="last round")
     ax.locator_params(integer=True)
     return _finished(ax)
 
 
-def plot_network(simulation: "Simulation", ax: "Axes | None" = None) -> "Axes":
-    """The network: paid nodes as diamonds, later rounds lighter, inactive nodes hollow.
+def plot_network(
+    simulation: "Simulation", ax: "Axes | None" = None, *, by: str | None = None
+) -> "Axes":
+    """The network: paid nodes as diamonds, and inactive ones hollow.
+
+    Later rounds are lighter, unless the groups of the column `by` give the colours.
 
     >>> import glcip
     >>> simulation = glcip.simulate(glcip.generate(nodes=30, degree=4), seeds=[0, 1, 2])
     >>> len(glcip.plot_network(simulation).texts)
     30
     """
-    import networkx
+    instance, aim = simulation.instance, simulation.aim
+    require_drawable(instance)
+    ax = _axes(ax, "", "")
+    from matplotlib.collections import LineCollection
 
-    instance, rounds = simulation.instance, simulation.spread.round
+    points, paid = positions(instance.graph), simulation.is_paid
+    ends = np.column_stack((owners(instance.graph.out_start), instance.graph.out_node))
+    links = points[np.unique(np.sort(ends), axis=0)]
+    width = 0.8 if len(links) < 500 else 0.3
+    ax.add_collection(LineCollection(list(links), color=GREY, alpha=0.4, linewidth=width, zorder=1))
+    by = by or aim.settings.get("group")
+    groups = [] if by is None else colour_groups(simulation, by)
+    fills, edges = _node_colours(simulation, groups)
+    size = min(60, 8000 / instance.nodes + 6)
+    kept = simulation.protected
+    for nodes, marker, scale in ((~paid & ~kept, "o", 1), (paid, "D", 1.2), (kept, "s", 1.6)):
+        look: dict[str, Any] = {"c": fills[nodes], "edgecolors": edges[nodes], "linewidths": 0.7}
+        ax.scatter(*points[nodes].T, s=size * scale, marker=marker, zorder=2, **look)
+    _add_key(ax, simulation, groups)
+    ax.set_axis_off()
+    ax.margins(0.08)
+    ax.set(xlim=ax.get_xlim(), ylim=ax.get_ylim())
+    named = np.lexsort((-np.diff(instance.graph.out_start), ~paid, ~kept))
+    named = named[: instance.nodes if instance.nodes <= _MOST_LABELLED else (paid | kept).sum()]
+    labels = [(node, instance.labels[node]) for node in named[:_MOST_LABELLED].tolist()]
+    place_labels(ax, points, labels, gap=2 + 0.75 * size**0.5)
+    return ax
+
+
+def require_drawable(instance: Instance) -> None:
     if instance.nodes > _MOST_DRAWN:
         raise InputError(f"a plot shows up to {_MOST_DRAWN:,} nodes; use the report, or GraphML")
-    ax = _axes(ax, "", "")
-    ends = np.column_stack((owners(instance.graph.out_start), instance.graph.out_node))
-    graph = networkx.empty_graph(instance.nodes)
-    graph.add_edges_from(ends.tolist())
-    layout = networkx.spring_layout(graph, seed=0)
-    networkx.draw_networkx_edges(graph, layout, ax=ax, edge_color=_GREY, alpha=0.4)
-    x, y = np.array([layout[node] for node in range(instance.nodes)]).T
-    paid = (simulation.amounts > 0) | simulation.seeded
-    style: dict[str, Any] = {"s": min(60, 8000 / instance.nodes + 6), "edgecolors": "#333"}
-    swayed, rest = ~paid & (rounds >= 0), ~paid & (rounds < 0)
-    shades: dict[str, Any] = {
-        "c": rounds[swayed],
-        "cmap": "Blues_r",
-        "vmin": 0,
-        "vmax": 1.3 * rounds.max() + 1,
-    }
-    ax.scatter(x[paid], y[paid], marker="D", color=_ORANGE, label="paid", zorder=3, **style)
-    ax.scatter(x[swayed], y[swayed], label="convinced", zorder=2, **shades, **style)
-    ax.scatter(x[rest], y[rest], color="white", label="inactive", zorder=2, **style)
-    named = np.flatnonzero(paid | (instance.nodes <= _MOST_LABELLED))[:_MOST_LABELLED]
-    offset: dict[str, Any] = {"xytext": (5, 4), "textcoords": "offset points", "fontsize": 8}
-    for node in named:
-        ax.annotate(
-            printable(instance.labels[node])[:40], (x[node], y[node]), parse_math=False, **offset
-        )
-    ax.set_axis_off()
-    ax.legend(frameon=False)
+
+
+def _node_colours(simulation: "Simulation", groups: list[ColourGroup]) -> tuple[Array, Array]:
+    """Each node's fill and edge."""
+    from matplotlib.colors import to_rgb
+
+    rounds, paid = simulation.spread.round, simulation.is_paid
+    own = np.where(paid[:, None], to_rgb(ORANGE), to_rgb(GREY if groups else BLUE))
+    for group in groups:
+        own[group.nodes] = to_rgb(group.colour)
+    strength = np.zeros(len(rounds))
+    strength[simulation.in_time] = 1
+    if simulation.chances is not None:
+        strength = simulation.chances
+    elif not groups:
+        strength *= 1 - 0.7 * rounds * ~paid / max(rounds[simulation.in_time].max(initial=0), 1)
+    fills, edges = 1 - strength[:, None] * (1 - own), own.copy()
+    edges[paid | simulation.protected] = fills[simulation.protected] = to_rgb(INK)
+    return fills, edges
+
+
+def _add_key(ax: "Axes", simulation: "Simulation", groups: list[ColourGroup]) -> None:
+    from matplotlib.lines import Line2D
+
+    rounds, colour = simulation.aim.rounds, GREY if groups else BLUE
+    convinced = "convinced" if groups else "convinced (lighter: later)"
+    inactive = "inactive" if rounds is None else f"inactive in round {rounds}"
+    if simulation.chances is not None:
+        convinced, inactive = "sure to adopt", "no chance"
+    marks = [("protected", "s", INK, INK)] if simulation.protected.any() else []
+    marks += [("paid", "D", GREY if groups else ORANGE, INK)] if simulation.is_paid.any() else []
+    marks += [(convinced, "o", colour, colour), (inactive, "o", "white", colour)]
+    marks += [(_plain(group.name), "o", group.colour, group.colour) for group in groups]
+    handles = [
+        Line2D([], [], label=name, marker=marker, mfc=fill, mec=edge, linestyle="")
+        for name, marker, fill, edge in marks
+    ]
+    place: dict[str, Any] = {"loc": "upper center", "bbox_to_anchor": (0.5, 0), "ncols": 4}
+    ax.legend(handles=handles, frameon=False, fontsize=8, **place)
+
+
+def plot_comparison(comparison: "Comparison", ax: "Axes | None" = None) -> "Axes":
+    """A bar for each strategy: its reach under a budget, or else its cost.
+
+    >>> import glcip
+    >>> comparison = glcip.compare(glcip.generate(nodes=20, degree=4), alpha=0.5)
+    >>> glcip.plot_comparison(comparison).get_xlabel()
+    'cost'
+    """
+    title, figures = comparison.measure
+    ax = _axes(ax, title, "")
+    places, colours = range(len(figures)), [BLUE] + [GREY] * (len(figures) - 1)
+    bars = ax.barh(places, [figure or 0 for figure in figures], color=colours)
+    words = ["misses the target" if figure is None else number(figure) for figure in figures]
+    ax.bar_label(bars, words, padding=3)
+    ax.set_yticks(places, [_plain(row.strategy) for row in comparison.rows])
+    ax.invert_yaxis()
+    ax.margins(x=0.12)
+    ax.spines[["top", "right"]].set_visible(False)
     return ax
 
 
@@ -92,13 +170,13 @@ def plot_curve(curve: "Curve", ax: "Axes | None" = None) -> "Axes":
     """
     ax = _axes(ax, "reach (% of nodes)", "cost")
     shares, costs, bounds = np.array(curve.outline(), float).T
-    ax.step(shares, costs, where="pre", color=_BLUE, label="best plan")
+    ax.step(shares, costs, where="pre", color=BLUE, label="best plan")
     if (costs > bounds).any():
-        ax.step(shares, bounds, where="pre", color=_GREY, linestyle="--", label="lower bound")
+        ax.step(shares, bounds, where="pre", color=GREY, linestyle="--", label="lower bound")
     if tip := curve.tipping_point:
         span = 100 * np.array([tip.before, tip.after]) / curve.points[-1].target
         label = f"tipping point, at cost {number(tip.cost)}"
-        ax.plot(span, [tip.cost] * 2, color=_ORANGE, linewidth=6, zorder=1, label=label)
+        ax.plot(span, [tip.cost] * 2, color=ORANGE, linewidth=6, zorder=1, label=label)
     ax.set_xlim(0, 101)
     return _finished(ax)
 
@@ -114,10 +192,10 @@ def plot_stress(stress: "StressTest", ax: "Axes | None" = None) -> "Axes":
     ax = _axes(ax, "nodes reached", "samples")
     for first, last, count in stress.histogram():
         meets = first >= stress.target
-        look: dict[str, Any] = {"color": _BLUE} if meets else {"color": "white", "hatch": "///"}
-        ax.bar((first + last) / 2, count, last - first + 1, edgecolor=_BLUE, **look)
+        look: dict[str, Any] = {"color": BLUE} if meets else {"color": "white", "hatch": "///"}
+        ax.bar((first + last) / 2, count, last - first + 1, edgecolor=BLUE, **look)
     label = f"target, met in {percent(stress.chance)}"
-    ax.axvline(stress.target - 0.5, color=_ORANGE, linestyle="--", label=label)
+    ax.axvline(stress.target - 0.5, color=ORANGE, linestyle="--", label=label)
     ax.locator_params(integer=True)
     return _finished(ax)
 
@@ -132,9 +210,9 @@ def plot_progress(result: Result, ax: "Axes | None" = None) -> "Axes":
     ax = _axes(ax, "seconds", "cost")
     moments = [*result.history, (result.seconds, result.cost, result.lower_bound)]
     seconds, costs, bounds = np.array(moments, float).T
-    ax.step(seconds, costs, where="post", color=_BLUE, label="best plan")
+    ax.step(seconds, costs, where="post", color=BLUE, label="best plan")
     if result.lower_bound is not None:
-        ax.step(seconds, bounds, where="post", color=_ORANGE, linestyle="--", label="lower bound")
+        ax.step(seconds, bounds, where="post", color=ORANGE, linestyle="--", label="lower bound")
     return _finished(ax)
 
 
@@ -148,14 +226,25 @@ def require_plotting(path: FilePath | None = None) -> None:
         raise InputError("plots need Matplotlib: pip install 'glcip[plot]'") from None
 
 
-def save_plot(draw: Callable[[Any, "Axes"], "Axes"], subject: object, path: FilePath) -> None:
+def save_plot(
+    draw: Callable[[Any, "Axes"], "Axes"],
+    subject: object,
+    path: FilePath,
+    inches: tuple[float, float] = (7, 4),
+) -> None:
     require_plotting(path)
     from matplotlib.figure import Figure
 
-    sheet = Figure(figsize=(7, 4), layout="constrained")
+    sheet = Figure(figsize=inches, layout="constrained")
     draw(subject, sheet.subplots())
     with replacing(path) as scratch:
         sheet.savefig(scratch, dpi=130)
+
+
+def _plain(name: str) -> str:
+    """A name that Matplotlib neither typesets as mathematics nor leaves out of a legend."""
+    text = printable(name)[:40].replace("$", r"\$")
+    return f" {text}" if text.startswith("_") else text
 
 
 def _axes(ax: "Axes | None", x_label: str, y_label: str) -> "Axes":

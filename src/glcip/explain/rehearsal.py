@@ -3,6 +3,7 @@
 import tempfile
 from pathlib import Path
 
+from glcip.explain.comparing.comparison import compare
 from glcip.explain.report.page import write_report
 from glcip.explain.simulation import simulate
 from glcip.explain.stress import stress_test
@@ -19,5 +20,6 @@ def rehearse_everything() -> None:
     instance = toy_run().problem.instance
     result = solve(instance, threads=1)
     stress_test(simulate(instance, result), samples=1)
+    compare(instance, result)
     with tempfile.TemporaryDirectory() as folder:
         write_report(instance, result, Path(folder, "report.html"))

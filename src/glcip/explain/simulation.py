@@ -1,34 +1,50 @@
 """The cascade of a given plan, node by node."""
 
-from collections.abc import Hashable, Iterable
+from collections.abc import Hashable, Iterable, Mapping
+from fractions import Fraction
 
 import numpy as np
 
 from glcip.errors import InputError
 from glcip.explain.cascade_files import writer_for
-from glcip.explain.stories import story, story_text
+from glcip.explain.stories import headline, story, story_text
 from glcip.explain.trace import Trace
 from glcip.io.files import FilePath
+from glcip.model.aim import Aim
 from glcip.model.cascade import cascade
+from glcip.model.groups import Part, breakdown
 from glcip.model.instance import Instance
 from glcip.model.numbers import Number
-from glcip.model.payments import amounts_paid, node_named
-from glcip.model.problem import checked_gamma, target_of
+from glcip.model.payments import amounts_paid, costs_of, node_named
+from glcip.model.reach import reach_of
 from glcip.model.result import Result
 from glcip.model.result_fields import Payment
 from glcip.model.shares import Share
+from glcip.questions.request import Request
+from glcip.solver.arguments import Effort
 
 
 class Simulation(Trace):
-    """A cascade. Public are `active`, `target`, `per_round`, `activations`, `why` and `write`."""
+    """A cascade. docs/explaining.md lists its public fields."""
 
     def why(self, node: Hashable) -> str:
         """How the node came to activate, or how far it fell short: a sentence a line."""
         return story_text(self.instance, story(self, node_named(self.instance, node)))
 
+    def by(self, column: str) -> tuple[Part, ...]:
+        """Reach and spending for each entry of one of the nodes' own columns."""
+        costs = costs_of(self.instance, self.amounts)
+        parts = breakdown(self.instance, column, self.in_time, costs)
+        # Typed seeds and free incentives cost nothing, but count as paid.
+        paid = breakdown(self.instance, column, np.flatnonzero(self.is_paid), costs)
+        return tuple(a._replace(paid=b.active) for a, b in zip(parts, paid, strict=True))
+
     def write(self, path: FilePath) -> None:
         """Save each node's part as `.csv`, or the network with the cascade as `.graphml`."""
         writer_for(path)(self, path)
+
+    def __str__(self) -> str:
+        return headline(self)
 
     def __repr__(self) -> str:
         return f"<Simulation that activates {self.active:,} of {self.instance.nodes:,} nodes>"
@@ -41,10 +57,13 @@ def simulate(
     seeds: Iterable[Hashable] = (),
     alpha: Share | None = None,
     gamma: Number | None = None,
+    group: str | None = None,
+    group_alpha: Mapping[str, Share] | None = None,
+    rounds: int | None = None,
 ) -> Simulation:
     """Run the cascade of a result, of bare payments, of `seeds` that start active, or of both.
 
-    The target and Γ are the result's unless given; without a result they are all nodes, and 1.
+    The goal and Γ are the result's unless given; without a result they are all nodes, and 1.
 
     >>> import glcip
     >>> instance = glcip.generate("small-world", nodes=30, degree=4, seed=1)
@@ -52,23 +71,41 @@ def simulate(
     >>> glcip.simulate(instance, result).active == result.active
     True
     """
-    target, recorded_gamma = instance.nodes, 1.0
-    if isinstance(plan, Result):
-        require_same_network(instance, plan)
-        if not plan.has_plan:
-            raise InputError(f"the result holds no plan: its status is {plan.status}")
-        target, recorded_gamma, plan = plan.target, plan.settings.get("gamma", 1.0), plan.plan
-    gamma = checked_gamma(recorded_gamma if gamma is None else gamma)
-    if alpha is not None:
-        target = target_of(alpha, instance.nodes)
-    payments = [Payment(*payment) for payment in plan]
+    result = plan if isinstance(plan, Result) else None
+    if result is not None:
+        require_same_network(instance, result)
+        if not result.has_plan:
+            raise InputError(f"the result holds no plan: its status is {result.status}")
+    recorded = {} if result is None else result.settings
+    given = {"alpha": alpha, "gamma": gamma, "group": group, "rounds": rounds}
+    given = {name: recorded.get(name) if own is None else own for name, own in given.items()}
+    if given["group"] == recorded.get("group"):
+        group_alpha = group_alpha or recorded.get("group_alpha")
+    given["gamma"] = 1.0 if given["gamma"] is None else given["gamma"]
+    aim = Aim(instance, Request(**given, group_alpha=group_alpha).settings(instance, Effort()))
+    needed, quotas = aim.target(aim.share), aim.quotas(aim.share)
+    if result is not None and given["alpha"] is None:
+        needed, quotas = _reach_claimed(aim, result)
+
+    payments = [Payment(*row) for row in (plan.plan if isinstance(plan, Result) else plan)]
     paid, amounts = amounts_paid(instance, payments)
     seeded = np.zeros(instance.nodes, bool)
     names = [seeds] if isinstance(seeds, str) else seeds
     seeded[[node_named(instance, name) for name in names]] = True
+    gamma = aim.settings["gamma"]
     spread = cascade(instance, gamma, np.where(seeded, instance.threshold, amounts))
     by_node = dict(zip(paid, payments, strict=True))
-    return Simulation(instance, gamma, target, amounts, seeded, spread, by_node)
+    return Simulation(instance, gamma, aim, needed, quotas, amounts, seeded, spread, by_node)
+
+
+def _reach_claimed(aim: Aim, result: Result) -> tuple[int, list[int]]:
+    """A result for a budget has no share to aim at, so its target is what it reached."""
+    scale = aim.instance.value_scale if aim.has_values else 1
+    is_grouped_alike = aim.settings.get("group") == result.settings.get("group")
+    claimed = {group.name: group.target for group in result.groups if is_grouped_alike}
+    targets = [reach_of(result).target, *(claimed.get(name, 0) for name in aim.groups.names)]
+    needed, *quotas = (round(Fraction(str(target)) * scale) for target in targets)
+    return needed, quotas
 
 
 def require_same_network(instance: Instance, result: Result) -> None:

@@ -1,4 +1,4 @@
-"""Why one node activated, or did not."""
+"""A cascade in words: what it achieves, and why one node activated or did not."""
 
 import math
 
@@ -7,7 +7,7 @@ import numpy as np
 from glcip.explain.trace import Trace
 from glcip.model.instance import Instance
 from glcip.model.numbers import unscaled
-from glcip.wording import number, printable
+from glcip.wording import counted, number, percent, printable, shown
 
 # Pieces of text, and between them nodes by number, so that each view shows a label in its own way.
 Sentence = list[str | int]
@@ -15,7 +15,30 @@ Sentence = list[str | int]
 _MOST_NAMED = 5
 
 
+def headline(simulation: Trace) -> str:
+    aim, last = simulation.aim, max(len(simulation.per_round) - 1, 0)
+    when = f"in {counted(last, 'round')}" if aim.rounds is None else f"by round {aim.rounds:,}"
+    deed = f"The cascade activates {simulation.active:,} of {simulation.instance.nodes:,} nodes"
+    if aim.has_values:
+        when += f", worth {number(simulation.value)} of {number(aim.unscaled(aim.total))}"
+    lack, target = simulation.needed - simulation.worth, number(aim.unscaled(simulation.needed))
+    verdict = "meets" if lack <= 0 else f"is {number(aim.unscaled(lack))} short of"
+    verdict += f" the target of {target}"
+    if behind := [group.name for group in simulation.groups if group.reached < group.target]:
+        others = f" and {counted(len(behind) - 1, 'other group')}" if behind[1:] else ""
+        verdict = f"misses the target in {printable(shown(behind[0]))}{others}"
+    elif any(simulation.quotas) and lack <= 0:
+        verdict = "meets the target in every group"
+    late = len(simulation.spread.order) - simulation.active
+    later = f" Too late to count, {late:,} more follow by round {last:,}." if late else ""
+    return f"{deed} {when}, which {verdict}.{later}"
+
+
 def story(simulation: Trace, node: int) -> list[Sentence]:
+    if simulation.protected[node]:
+        return [[node, " is protected: it never adopts, and passes nothing on."]]
+    if simulation.chances is not None and simulation.spread.round[node] != 0:
+        return [[node, f" adopts with a chance of {percent(simulation.chances[node])}."]]
     sentences = [_outcome(simulation, node)]
     if not (simulation.instance.already_active[node] or simulation.is_seed[node]):
         sentences += [_balance(simulation, node), *_neighbours(simulation, node)]
@@ -47,7 +70,9 @@ def _outcome(simulation: Trace, node: int) -> Sentence:
         return [node, f" stays inactive, {_shortfall(simulation, node)} short of its threshold."]
     if when == 0:
         return [node, " activates in round 0, without any influence."]
-    return [node, f" activates in round {when:,}, tipped by ", tipper, "."]
+    is_late = simulation.aim.rounds is not None and when > simulation.aim.rounds
+    late = ", too late to count." if is_late else "."
+    return [node, f" activates in round {when:,}, tipped by ", tipper, late]
 
 
 def _balance(simulation: Trace, node: int) -> Sentence:

@@ -8,6 +8,7 @@ import numpy as np
 from scipy.special import betaincinv
 
 from glcip.engines.noise.sampler import MOST_SAMPLES, Sampler, sample_keys
+from glcip.errors import InputError
 from glcip.explain.simulation import Simulation
 from glcip.kernels.arrays import Array
 from glcip.model.numbers import POWER_TOLERANCE
@@ -34,6 +35,10 @@ class StressTest:
     ties: int = 0
     active: int = 0
     active_without_ties: int = 0
+
+    @property
+    def counted(self) -> str:
+        return "nodes"
 
     @property
     def ties_decide(self) -> bool:
@@ -120,6 +125,8 @@ def stress_test(
     >>> glcip.stress_test(simulation, noise=0, samples=100).chance
     1.0
     """
+    if simulation.aim.has_values or simulation.aim.rounds is not None or any(simulation.quotas):
+        raise InputError("the stress test counts nodes, so it takes no values, groups or rounds")
     instance, varied = simulation.instance, noise_of(noise, vary)
     random = np.random.default_rng(whole(seed, "the seed", 0, 2**63))
     keys = sample_keys(random, whole(samples, "the number of samples", 1, MOST_SAMPLES))

@@ -8,12 +8,13 @@ from typing import NamedTuple
 import numpy as np
 
 from glcip.kernels.arrays import Array
+from glcip.model.aim import Aim
 from glcip.model.cascade import Cascade
 from glcip.model.graph import owners, per_node
 from glcip.model.instance import Instance
 from glcip.model.numbers import Number, unscaled
 from glcip.model.payments import seed_offers
-from glcip.model.result_fields import Payment
+from glcip.model.result_fields import GroupReach, Payment
 
 
 class Activation(NamedTuple):
@@ -33,16 +34,60 @@ class Activation(NamedTuple):
 class Trace:
     instance: Instance
     gamma: float
-    target: int
+    aim: Aim
+    # The scaled worth that is asked for, in all and of each group.
+    needed: int
+    quotas: list[int]
     # Each node's scaled incentive, and whether it is one of the typed seeds.
     amounts: Array
     seeded: Array
     spread: Cascade
     payments: dict[int, Payment] = field(default_factory=dict)
+    # The nodes that a defence has taken out of the cascade.
+    blocked: tuple[int, ...] = ()
+    # Under a random model, each node's chance of adopting; the spread then holds only the seeds.
+    chances: Array | None = None
+
+    @cached_property
+    def in_time(self) -> Array:
+        """The nodes that count: those active by the last round, if there is one."""
+        return self.aim.in_time(self.spread)
 
     @property
     def active(self) -> int:
-        return len(self.spread.order)
+        return len(self.in_time)
+
+    @property
+    def target(self) -> int:
+        return 0 if self.aim.has_values else self.needed
+
+    @property
+    def worth(self) -> int:
+        return int(self.aim.worth[self.in_time].sum())
+
+    @property
+    def value(self) -> Number | None:
+        return self.aim.unscaled(self.worth) if self.aim.has_values else None
+
+    @property
+    def value_target(self) -> Number | None:
+        return self.aim.unscaled(self.needed) if self.aim.has_values else None
+
+    @cached_property
+    def groups(self) -> tuple[GroupReach, ...]:
+        return self.aim.reach_fields(self.in_time, self.quotas)["groups"]
+
+    @property
+    def meets_target(self) -> bool:
+        return self.worth >= self.needed and all(g.reached >= g.target for g in self.groups)
+
+    @cached_property
+    def protected(self) -> Array:
+        return np.isin(np.arange(self.instance.nodes), self.blocked)
+
+    @cached_property
+    def is_paid(self) -> Array:
+        return (self.amounts > 0) | self.seeded
 
     @property
     def per_round(self) -> list[int]:
@@ -65,11 +110,22 @@ class Trace:
         counts = when[graph.in_node] < when[owners(graph.in_start)]
         return per_node(np.add, graph.in_start, graph.in_weight * counts)
 
+    @cached_property
+    def listing(self) -> Array:
+        """Every node: the active ones in their order, and then the rest."""
+        return np.concatenate((self.spread.order, np.flatnonzero(self.spread.round < 0)))
+
+    def totals_by_round(self, among: Array | None = None) -> Array:
+        """The nodes, or their value, that are active after each round; perhaps among some only."""
+        rounds = self.spread.round
+        nodes = self.spread.order if among is None else among[rounds[among] >= 0]
+        gains = np.bincount(rounds[nodes], self.aim.worth[nodes], max(rounds.max() + 1, 1))
+        return gains.cumsum() / (self.instance.value_scale if self.aim.has_values else 1)
+
     def activations(self) -> Iterator[Activation]:
         """Every node: the active ones in their order, and then the rest."""
-        instance, spread = self.instance, self.spread
+        instance, spread, nodes = self.instance, self.spread, self.listing
         labels, scale = instance.labels, instance.scale
-        nodes = np.concatenate((spread.order, np.flatnonzero(spread.round < 0)))
         columns = (spread.round, spread.tipped_by, self.seeded, self.amounts, instance.threshold)
         rows = (column[nodes].tolist() for column in (*columns, self.influence))
         for node, when, tipper, seeded, *numbers in zip(nodes.tolist(), *rows, strict=True):

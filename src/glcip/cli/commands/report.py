@@ -1,10 +1,12 @@
 from functools import partial
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
 from glcip.cli.options.common import Alpha, Gamma, ResultFile, Seed, Threads
+from glcip.cli.options.goal import By
+from glcip.cli.options.rivals import Lists, read_lists
 from glcip.cli.options.source import InputOptions
 from glcip.cli.options.uncertainty import Noise, Samples, Vary
 from glcip.cli.saved_plans import prepare_output, read_with_result
@@ -13,6 +15,8 @@ from glcip.io.files import write_somewhere
 from glcip.wording import printable
 
 EXAMPLE = "examples/edges.csv result.json -o report.html"
+# Up to this many arcs, the rivals take a second or two.
+_MOST_ARCS_COMPARED = 500_000
 
 
 def command(
@@ -20,10 +24,22 @@ def command(
     result_file: ResultFile,
     output: Annotated[Path, typer.Option("--output", "-o", help="The page to write.")],
     title: Annotated[str | None, typer.Option(help="A heading.", show_default="FILE")] = None,
+    by: By = None,
+    with_rivals: Annotated[
+        bool | None,
+        typer.Option(
+            "--compare/--no-compare",
+            help="Set the plan beside rules of thumb.",
+            show_default="unless the network is large",
+        ),
+    ] = None,
+    lists: Lists = None,
     with_curve: Annotated[
         bool, typer.Option("--curve", help="Add least cost against reach.")
     ] = False,
-    time_limit: Annotated[float, typer.Option(help="Seconds to spend on the curve.")] = 10,
+    time_limit: Annotated[
+        float, typer.Option(help="Seconds for the curve, and for the plan without groups.")
+    ] = 10,
     noise: Noise = None,
     vary: Vary = None,
     samples: Samples = 1000,
@@ -33,36 +49,39 @@ def command(
     seed: Seed = 0,
 ) -> None:
     """Write one web page that explains a plan, and works offline."""
-    from glcip.explain.report.page import replayed, write_report
+    from glcip.explain.report.page import write_report
+    from glcip.explain.report.subject import replayed
     from glcip.io.results.plan_files import is_plan
+    from glcip.model.groups import column_named
 
     if not is_plan(result_file) and (alpha is not None or gamma is not None):
         raise InputError("a result has its own alpha and gamma; give them only with a bare plan")
     if vary and noise is None:
         raise InputError("--vary needs the --noise that it is about")
-    prepare_output(output, [*source.paths(), result_file])
+    prepare_output(output, [*source.paths(), result_file, *(lists or ())])
     instance, result = read_with_result(source, result_file, alpha, gamma, [output])
-    stress = found = None
-    if noise is not None or with_curve:
+    by, own = by and column_named(instance, by), read_lists(lists, instance)
+    simulation = replayed(instance, result)
+    effort: dict[str, Any] = {"time_limit": time_limit, "threads": threads, "seed": seed}
+    extras: dict[str, Any] = {"title": source.file.name if title is None else title, "by": by}
+    if noise is not None:
         from glcip.explain.stress import stress_test
+
+        extras["stress"] = stress_test(
+            simulation, noise=noise, samples=samples, seed=seed, vary=vary or "both"
+        )
+    if with_rivals is None:
+        with_rivals = instance.arcs <= _MOST_ARCS_COMPARED and "noise" not in result.settings
+    if with_rivals or own:
+        from glcip.explain.comparing.comparison import compare
+
+        extras["comparison"] = compare(instance, result, lists=own, **effort)
+    if with_curve:
         from glcip.questions.curve import curve
 
-        simulation = replayed(instance, result)
-        if noise is not None:
-            stress = stress_test(
-                simulation, noise=noise, samples=samples, seed=seed, vary=vary or "both"
-            )
-        if with_curve:
-            found = curve(
-                instance,
-                gamma=simulation.gamma,
-                time_limit=time_limit,
-                threads=threads,
-                seed=seed,
-                start=result,
-            )
-    heading = source.file.name if title is None else title
-    write_somewhere(
-        output, partial(write_report, instance, result, title=heading, curve=found, stress=stress)
-    )
+        goal = {
+            name: result.settings[name] for name in ("group", "rounds") if name in result.settings
+        }
+        extras["curve"] = curve(instance, gamma=simulation.gamma, start=result, **goal, **effort)
+    write_somewhere(output, partial(write_report, instance, result, **extras))
     print(f"Wrote {printable(output)}.")

@@ -1,18 +1,21 @@
 import csv
 import itertools
 import json
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from glcip.cli.display.columns_of_text import print_table
+from glcip.cli.display.result_summary import print_breakdown
 from glcip.cli.options.common import Alpha, AsJson, Gamma, Seed
+from glcip.cli.options.goal import By, GoalOptions
 from glcip.cli.options.source import InputOptions
 from glcip.cli.options.uncertainty import Noise, Samples, Vary
 from glcip.cli.saved_plans import prepare_output, read_with_result
 from glcip.errors import InputError
-from glcip.wording import counted, number
+from glcip.wording import number
 
 if TYPE_CHECKING:
     from glcip.explain.simulation import Simulation
@@ -20,10 +23,12 @@ if TYPE_CHECKING:
 
 EXAMPLE = "examples/edges.csv result.json --noise 10%"
 _ROWS_SHOWN = 40
+_DRAWING_INCHES = (9, 7.5)
 
 
 def command(
     source: InputOptions,
+    goal: GoalOptions,
     result_file: Annotated[
         Path | None,
         typer.Argument(
@@ -40,6 +45,7 @@ def command(
     ] = None,
     alpha: Alpha = None,
     gamma: Gamma = None,
+    by: By = None,
     noise: Noise = None,
     vary: Vary = None,
     samples: Samples = 1000,
@@ -50,6 +56,7 @@ def command(
     plot: Annotated[
         Path | None, typer.Option(help="Plot the rounds, or with --noise the spread of reach.")
     ] = None,
+    draw: Annotated[Path | None, typer.Option(help="Draw the network: .png, .svg or .pdf.")] = None,
     as_json: AsJson = False,
 ) -> None:
     """Run the cascade of a plan or a list of seeds, explain it, and test it under noise."""
@@ -62,18 +69,24 @@ def command(
         raise InputError("give a saved result or plan, or --seeds")
     if vary and noise is None:
         raise InputError("--vary needs the --noise that it is about")
-    for path in (output, plot):
+    for path in (output, plot, draw):
         prepare_output(path, [*source.paths(), *filter(None, [result_file])])
     write = writer_for(output) if output else None
-    if plot:
-        plots.require_plotting(plot)
+    for path in filter(None, (plot, draw)):
+        plots.require_plotting(path)
     instance, result = (
-        read_with_result(source, result_file, alpha, gamma, [output, plot])
+        read_with_result(source, result_file, alpha, gamma, [output, plot, draw])
         if result_file
         else (source.read(), None)
     )
     names = [name for typed in seeds or () for name in _names(typed, instance.index)]
-    simulation = simulate(instance, result or (), seeds=names, alpha=alpha, gamma=gamma)
+    if draw:
+        plots.require_drawable(instance)
+    simulation = simulate(
+        instance, result or (), seeds=names, alpha=alpha, gamma=gamma, **goal.keywords()
+    )
+    by = by or simulation.aim.settings.get("group")
+    parts = () if by is None else simulation.by(by)
     stories = {node: simulation.why(node) for node in why or ()}
     stress = None
     if noise is not None:
@@ -83,15 +96,18 @@ def command(
     if write and output:
         write(simulation, output)
     if plot:
-        draw: Any = plots.plot_stress if stress else plots.plot_cascade
-        plots.save_plot(draw, stress or simulation, plot)
+        chart: Any = plots.plot_stress if stress else partial(plots.plot_cascade, by=by)
+        plots.save_plot(chart, stress or simulation, plot)
+    if draw:
+        plots.save_plot(partial(plots.plot_network, by=by), simulation, draw, _DRAWING_INCHES)
     if as_json:
         extras = {"why": stories, "stress": stress and stress_to_dict(stress)}
+        extras |= {"by": [part._asdict() for part in parts]} if parts else {}
         print(json.dumps(_to_dict(simulation) | extras))
         return
-    print(
-        "\n\n".join([_headline(simulation), *stories.values(), *([str(stress)] if stress else [])])
-    )
+    print(simulation, *stories.values(), *filter(None, [stress]), sep="\n\n")
+    if by is not None:
+        print_breakdown(by, parts)
     if not (stories or stress):
         _print_activations(simulation)
 
@@ -102,16 +118,6 @@ def _names(typed: str, known: dict[str, int]) -> list[str]:
         return [typed]
     names = next(csv.reader([" ".join(typed.splitlines())], skipinitialspace=True), [])
     return [name if name in known else name.strip() for name in names if name.strip()]
-
-
-def _headline(simulation: "Simulation") -> str:
-    active, target = simulation.active, simulation.target
-    rounds = counted(max(len(simulation.per_round) - 1, 0), "round")
-    verdict = "meets" if active >= target else f"is {target - active:,} short of"
-    return (
-        f"The cascade activates {active:,} of {simulation.instance.nodes:,} nodes in {rounds}, "
-        f"which {verdict} the target of {target:,}."
-    )
 
 
 def _print_activations(simulation: "Simulation") -> None:
@@ -144,6 +150,11 @@ def _to_dict(simulation: "Simulation") -> dict[str, Any]:
         "nodes": simulation.instance.nodes,
         "target": simulation.target,
         "active": simulation.active,
+        "value": simulation.value,
+        "value_target": simulation.value_target,
+        "groups": [group._asdict() for group in simulation.groups],
+        "rounds": simulation.aim.rounds,
+        "meets_target": simulation.meets_target,
         "per_round": simulation.per_round,
         "activations": [row._asdict() for row in rows],
     }

@@ -7,6 +7,7 @@ import numpy as np
 from glcip.explain.simulation import Simulation
 from glcip.kernels.arrays import Array
 from glcip.kernels.jit import hot_kernel, subroutine
+from glcip.model.cascade import cascade
 from glcip.model.graph import Graph
 from glcip.model.prices import Rule, effect, effective_thresholds, rule_of
 
@@ -27,10 +28,12 @@ class _Scratch(NamedTuple):
 
 
 def reach_lost(simulation: Simulation, nodes: Array, work: int = 2**62) -> Array:
-    """How many nodes stay inactive without each node's incentive; `UNKNOWN` once work runs out.
+    """The scaled worth that is lost without each node's incentive; `UNKNOWN` once work runs out.
 
-    Only the part of the cascade that leaned on the node is run again.
+    Where nodes are just counted, only the part of the cascade that leaned on the node is run again.
     """
+    if simulation.aim.has_values or simulation.aim.rounds is not None:
+        return _lost_in_whole_cascades(simulation, nodes, work)
     instance, count = simulation.instance, simulation.instance.nodes
     thresholds = np.where(simulation.seeded, 0, effective_thresholds(instance))
     scratch = _Scratch(
@@ -47,6 +50,18 @@ def reach_lost(simulation: Simulation, nodes: Array, work: int = 2**62) -> Array
     _leave_each_out(
         instance.graph, rule, thresholds, np.array(nodes, np.int32), work, scratch, lost
     )
+    return lost
+
+
+def _lost_in_whole_cascades(simulation: Simulation, nodes: Array, work: int) -> Array:
+    instance, aim = simulation.instance, simulation.aim
+    lost, worth = np.full(len(nodes), UNKNOWN, np.int64), simulation.worth
+    for turn, node in enumerate(nodes[: work // (instance.nodes + instance.arcs)]):
+        amounts = simulation.amounts.copy()
+        amounts[node] = 0
+        amounts[simulation.seeded] = instance.threshold[simulation.seeded]
+        left = aim.in_time(cascade(instance, simulation.gamma, amounts))
+        lost[turn] = worth - aim.worth[left].sum()
     return lost
 
 

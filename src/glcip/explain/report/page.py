@@ -1,37 +1,47 @@
 """One self-contained page about a plan."""
 
 import base64
+import gzip
 import hashlib
 import itertools
 import json
 import math
+from collections.abc import Iterable, Iterator
 from html import escape
 from importlib import resources
 from string import Template
 from typing import TYPE_CHECKING, Any
 
-import numpy as np
-
 from glcip import __version__
-from glcip.errors import InputError
-from glcip.explain.report.page_data import groups_data, network_data, ranked_payments, rounds_data
-from glcip.explain.simulation import Simulation, simulate
+from glcip.explain.report.assumptions import assumptions, without_folders
+from glcip.explain.report.group_data import (
+    cells_data,
+    clipped,
+    grouping_data,
+    groupings,
+    membership,
+)
+from glcip.explain.report.page_data import (
+    degree_section,
+    network_data,
+    ranked_payments,
+    rounds_data,
+)
+from glcip.explain.report.sections import Bars, Histogram, Section, section_data
+from glcip.explain.report.subject import Subject, about_plan
 from glcip.io.files import FilePath, write_text
-from glcip.model.check import verdict_on
-from glcip.model.claims import bound_claimed, contradictions
 from glcip.model.instance import Instance
-from glcip.model.numbers import unscaled
-from glcip.model.payments import costs_of, on_offer, payments_of
+from glcip.model.reach import has_useful_bound
 from glcip.model.result import Result
-from glcip.model.sentences import answer, assurances
 from glcip.wording import printable
 
 if TYPE_CHECKING:
+    from glcip.explain.comparing.standings import Comparison
     from glcip.explain.stress import StressTest
     from glcip.questions.curve import Curve
 
-_MOST_DATA_BYTES = 4_400_000
-_MOST_MOMENTS = 1000
+_MOST_DATA_BYTES, _MOST_CSV_BYTES = 4_300_000, 1_500_000
+_MOST_MOMENTS, _MOST_NOTES, _LONGEST_NOTE = 1000, 30, 1000
 _SCRIPTS = (
     "d3.min.js",
     "elements.js",
@@ -39,6 +49,8 @@ _SCRIPTS = (
     "tables.js",
     "layout.js",
     "network.js",
+    "groups.js",
+    "saving.js",
     "report.js",
 )
 
@@ -49,10 +61,14 @@ def write_report(
     path: FilePath,
     *,
     title: str = "",
+    by: str | None = None,
     curve: "Curve | None" = None,
     stress: "StressTest | None" = None,
+    comparison: "Comparison | None" = None,
 ) -> None:
     """Write a page that explains a result, works offline, and stays under 5 MB.
+
+    `by` names the nodes' column that colours the page and breaks its figures down.
 
     >>> import glcip, pathlib, tempfile
     >>> instance = glcip.generate("small-world", nodes=30, degree=4, seed=1)
@@ -62,47 +78,74 @@ def write_report(
     ...     page.stat().st_size < 5_000_000
     True
     """
-    simulation = replayed(instance, result)
+    subject = about_plan(instance, result)
+    sections = [*subject.sections, *_extras(comparison, stress)]
+    data = {"curve": curve and _curve_data(curve), **_history_data(result)}
+    payload = _payload(subject, by, sections, data)
+    write_text(path, _page(subject, printable(title)[:200], payload))
+
+
+def _extras(comparison: "Comparison | None", stress: "StressTest | None") -> Iterator[Section]:
+    if comparison:
+        measure, figures = comparison.measure
+        names = (clipped(row.strategy) for row in comparison.rows)
+        fair = (
+            "Each rival pays down its own ranking, skips the nodes that are active already, and "
+            "pays only what is needed."
+        )
+        chart = Bars(measure, list(zip(names, figures, strict=True)))
+        words = [*comparison.sentences(), fair]
+        yield Section("comparison", "Against rules of thumb", words, chart, *comparison.table())
+    if stress:
+        histogram = Histogram(f"{stress.counted} reached", stress.histogram(), stress.target)
+        yield Section(
+            "stress", "If the data is a little wrong", str(stress).splitlines(), histogram
+        )
+
+
+def _payload(
+    subject: Subject, by: str | None, sections: list[Section], data: dict[str, Any]
+) -> str:
+    simulation, aim = subject.simulation, subject.simulation.aim
     paid, lost = ranked_payments(simulation)
-    data = _overview(simulation, result) | {
-        "curve": curve and _curve_data(curve),
-        "stress": stress and _stress_data(stress),
+    steps, columns = rounds_data(simulation), groupings(simulation, by)
+    rounds = [step[0] for step in steps]
+    breakdowns = [grouping_data(simulation, *column, rounds) for column in columns.items()]
+    data |= {
+        "nodes": simulation.instance.nodes,
+        "total": aim.unscaled(aim.total),
+        "hasValues": aim.has_values,
+        "target": aim.unscaled(simulation.needed) if subject.has_target else None,
+        "deadline": aim.rounds,
+        "payments": len(simulation.payments),
+        "steps": steps,
+        "csv": _packed(subject.csv),
     }
     # Long labels can make even a bounded number of nodes too large.
     for halvings in itertools.count():
-        payload = _json(data | network_data(simulation, paid, lost, 2**halvings))
-        if len(payload.encode()) <= _MOST_DATA_BYTES:
+        network, told = network_data(simulation, paid, lost, 2**halvings)
+        for breakdown, groups in zip(breakdowns, columns.values(), strict=True):
+            breakdown["of"] = membership(groups, told)
+        by_degree = [degree_section(simulation)] if network["centres"] else []
+        parts = {"groupings": breakdowns, "columns": cells_data(simulation, by, told)}
+        parts["sections"] = list(map(section_data, [*sections, *by_degree]))
+        payload = _json(data | network | parts)
+        if len(payload.encode()) <= _MOST_DATA_BYTES or len(told) <= 1:
             break
-    write_text(path, _page(result, printable(title)[:200], payload))
+        del breakdowns[max(1, len(breakdowns) // 2) :]
+        columns = dict(itertools.islice(columns.items(), len(breakdowns)))
+    return payload
 
 
-def replayed(instance: Instance, result: Result) -> Simulation:
-    """The result's cascade, provided that it is the one that the result claims."""
-    simulation = simulate(instance, result)
-    amounts = on_offer(instance, simulation.amounts)
-    cost = unscaled(costs_of(instance, amounts).sum(), instance.cost_scale)
-    due = payments_of(instance, np.array(list(simulation.payments), np.int64), amounts)
-    if (
-        (simulation.active, cost, instance.nodes) != (result.active, result.cost, result.nodes)
-        or [payment[1:] for payment in due] != [payment[1:] for payment in result.plan]
-        or contradictions(result)
-        or (result.settings.get("margin") and not verdict_on(instance, result))
-    ):
-        raise InputError("the plan does not do what the result claims; glcip check says how")
-    return simulation
+def _packed(text: str) -> str | None:
+    packed = base64.b64encode(gzip.compress(text.encode(), 6, mtime=0)).decode()
+    return packed if len(packed) <= _MOST_CSV_BYTES else None
 
 
-def _overview(simulation: Simulation, result: Result) -> dict[str, Any]:
+def _history_data(result: Result) -> dict[str, Any]:
     moments = [*result.history[-_MOST_MOMENTS:], (result.seconds, result.cost, result.lower_bound)]
     return {
-        "nodes": simulation.instance.nodes,
-        "target": result.target,
-        "active": result.active,
-        "cost": result.cost,
-        "bound": result.lower_bound,
-        "payments": len(result.plan),
-        "steps": rounds_data(simulation),
-        "groups": groups_data(simulation),
+        "bound": result.lower_bound if has_useful_bound(result) else None,
         "history": [list(map(_plotted, moment)) for moment in moments] if result.history else [],
     }
 
@@ -116,37 +159,41 @@ def _curve_data(curve: "Curve") -> dict[str, Any]:
     return {"words": str(curve), "points": curve.outline(), "tip": curve.tipping_point}
 
 
-def _stress_data(stress: "StressTest") -> dict[str, Any]:
-    return {"words": str(stress), "target": stress.target, "bins": stress.histogram()}
-
-
 def _json(data: dict[str, Any]) -> str:
     # Without a `<`, nothing in a label can end the script element that holds the data.
-    return json.dumps(data, ensure_ascii=False, separators=(",", ":")).replace("<", "\\u003c")
+    text = json.dumps(data, ensure_ascii=False, separators=(",", ":"), default=lambda x: x.item())
+    return text.replace("<", "\\u003c")
 
 
-def _page(result: Result, title: str, payload: str) -> str:
+def _page(subject: Subject, title: str, payload: str) -> str:
     script = "\n".join([f"/* D3\n{_asset('d3.LICENSE')}*/", *map(_asset, _SCRIPTS)])
     digest = base64.b64encode(hashlib.sha256(script.encode()).digest()).decode()
-    gamma = result.settings.get("gamma", 1.0)
-    facts = f"{result.nodes:,} nodes and {result.arcs:,} arcs; Γ = {gamma:g}."
-    if result.fingerprint:
-        method = printable(result.method)[:40]
-        facts += f" Solved in {result.seconds:,.2f} s with method {method}."
-    words = assurances(result)
-    if bound_claimed(result):
-        words.append("This page replayed the plan, but takes that bound on trust.")
-        facts += " glcip check --prove tests the bound."
+    instance = subject.instance
+    size = f"{instance.nodes:,} nodes and {instance.arcs:,} arcs."
+    assumed = assumptions(instance, subject.settings)
     return Template(_asset("report.html")).substitute(
-        title=escape(title or "Incentive plan"),
-        answer=escape(answer(result)),
-        assurances=escape(printable(" ".join(words))[:1000]),
-        facts=escape(f"{facts} Page made by glcip {__version__}."),
+        title=escape(title or subject.heading),
+        answer=_text(subject.answer),
+        assurances=_text(" ".join(subject.assurances)),
+        assumptions="".join(f"<dt>{what}</dt><dd>{_text(words)}</dd>" for what, words in assumed),
+        warnings=_items(instance.warnings),
+        notes=_items(instance.notes),
+        plan_heading=subject.plan_heading,
+        facts=_text(f"{size} {subject.origin} Page made by glcip {__version__}."),
         style=_asset("report.css"),
         data=payload,
         script=script,
         digest=digest,
     )
+
+
+def _items(sentences: Iterable[str]) -> str:
+    shown = itertools.islice(sentences, _MOST_NOTES)
+    return "".join(f"<li>{_text(without_folders(sentence))}</li>" for sentence in shown)
+
+
+def _text(words: str) -> str:
+    return escape(clipped(words, _LONGEST_NOTE))
 
 
 def _asset(name: str) -> str:

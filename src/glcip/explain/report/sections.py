@@ -17,10 +17,10 @@ class Lines(NamedTuple):
 
 
 class Bars(NamedTuple):
-    """One horizontal bar for each (name, length); the first is stressed."""
+    """One horizontal bar for each (name, length); the first is stressed. None misses the target."""
 
     title: str
-    bars: Sequence[tuple[str, Number]]
+    bars: Sequence[tuple[str, Number | None]]
 
 
 class Histogram(NamedTuple):

@@ -1,15 +1,15 @@
 // The network on a canvas, with zooming and picking.
 
 class NetworkView {
-  static COLOURS = { ink: "#1b2430", soft: "#7b8594", link: "#c9cfd8", blue: "#0072b2", orange: "#e69f00" };
-
   constructor(canvas, data, onSelect) {
     this.canvas = canvas;
-    this.nodes = data.paid.map((paid, at) => ({ paid, round: data.rounds[at], label: data.labels[at] }));
+    this.nodes = data.paid.map((paid, at) => ({ paid, round: data.rounds[at], label: data.labels[at], chance: data.chances?.[at] }));
+    for (const at of data.protected) this.nodes[at].isProtected = true;
     data.tippers.forEach((tipper, at) => (this.nodes[at].tipper = this.nodes[tipper]));
     this.links = data.links.map(([source, target]) => ({ source: this.nodes[source], target: this.nodes[target] }));
     this.paidCount = d3.sum(data.paid);
     this.rounds = [Infinity, Infinity];
+    this.groups = [];
     this.transform = d3.zoomIdentity;
     this.zoom = d3.zoom().scaleExtent([1, 40]).filter((event) => this.isZoomGesture(event));
     this.zoom.on("zoom", ({ transform }) => {
@@ -36,6 +36,31 @@ class NetworkView {
   showRounds(after, upTo) {
     this.rounds = [after, upTo];
     this.draw();
+  }
+
+  // With a grouping, its colours; with a chosen group too, all others fade.
+  showGroups(grouping, chosen) {
+    this.groups = grouping?.groups ?? [];
+    this.nodes.forEach((node, at) => {
+      node.group = this.groups[grouping?.of[at]];
+      node.isFaded = Boolean(chosen) && node.group !== chosen;
+    });
+    this.draw();
+  }
+
+  // What the marks mean, for the page's legend and a saved picture's.
+  key() {
+    const { ink, soft, blue, orange } = COLOURS;
+    const [colour, paid] = this.groups.length ? [soft, soft] : [blue, orange];
+    const states = this.nodes[0].chance === undefined
+      ? [{ name: "convinced", fill: colour }, { name: "new this round", fill: colour, shape: "ring" }, { name: "inactive", fill: "#fff", edge: soft }]
+      : [{ name: "sure to adopt", fill: colour }, { name: "no chance", fill: "#fff", edge: soft }];
+    return [
+      this.nodes.some((node) => node.isProtected) && { name: "protected", fill: ink, shape: "square" },
+      this.paidCount && { name: "paid", fill: paid, edge: ink, shape: "diamond" },
+      ...states,
+      ...this.groups.filter((group) => this.groups.length <= 14 || group.colour !== "#8a929b").map(({ name, colour: fill }) => ({ name, fill })),
+    ].filter(Boolean);
   }
 
   select(index) {
@@ -71,12 +96,17 @@ class NetworkView {
     [canvas.width, canvas.height] = [width * ratio, height * ratio];
     const pen = canvas.getContext("2d");
     pen.scale(ratio, ratio);
+    this.paint(pen, width, height);
+  }
+
+  paint(pen, width, height) {
     this.project(width, height);
     const room = Math.sqrt((width * height) / this.nodes.length);
     this.radius = Math.min(8, Math.max(2.2, 0.11 * room) * Math.sqrt(this.transform.k));
     this.paidRadius = Math.max(this.radius, this.paidCount > 100 ? 2.5 : 4);
     this.drawLinks(pen, room * this.transform.k > 22);
-    for (const node of d3.sort(this.nodes, (each) => each.paid)) this.drawNode(pen, node);
+    for (const node of d3.sort(this.nodes, (each) => !each.isFaded, (each) => each.paid || each.isProtected || 0)) this.drawNode(pen, node);
+    pen.globalAlpha = 1;
     this.drawLabels(pen, room * this.transform.k > 55);
   }
 
@@ -93,7 +123,7 @@ class NetworkView {
 
   // Where nodes are crowded, only the arrows of the present round are drawn.
   drawLinks(pen, hasRoom) {
-    const { ink, blue, link } = NetworkView.COLOURS;
+    const { ink, soft, blue, link } = COLOURS;
     const stroke = (links, colour, width) => {
       Object.assign(pen, { strokeStyle: colour, lineWidth: width });
       for (const { source, target } of links) {
@@ -106,8 +136,9 @@ class NetworkView {
     stroke(this.links, link, this.links.length > 3000 ? 0.25 : this.links.length > 1000 ? 0.5 : 0.9);
     stroke(this.links.filter(({ source, target }) => source === this.selected || target === this.selected), ink, 1);
     for (const node of this.nodes) {
+      if (node.isFaded) continue;
       if (node.tipper && this.isFresh(node)) this.drawArrow(pen, node.tipper, node, ink);
-      else if (node.tipper && hasRoom && this.isActive(node)) this.drawArrow(pen, node.tipper, node, blue);
+      else if (node.tipper && hasRoom && this.isActive(node)) this.drawArrow(pen, node.tipper, node, node.group ? soft : blue);
     }
   }
 
@@ -127,19 +158,22 @@ class NetworkView {
   }
 
   drawNode(pen, node) {
-    const { ink, soft, blue, orange } = NetworkView.COLOURS;
-    const { px, py, paid } = node;
+    const { ink, soft, blue, orange } = COLOURS;
+    const { px, py, paid, group, chance, isProtected } = node;
+    const corners = isProtected ? [[0.7, 0.7], [-0.7, 0.7], [-0.7, -0.7], [0.7, -0.7]] : paid && [[1, 0], [0, 1], [-1, 0], [0, -1]];
     const outline = (radius) => {
       pen.beginPath();
-      if (!paid) pen.arc(px, py, radius, 0, 2 * Math.PI);
-      else for (const [dx, dy] of [[1, 0], [0, 1], [-1, 0], [0, -1]]) pen.lineTo(px + 1.6 * radius * dx, py + 1.6 * radius * dy);
+      if (!corners) pen.arc(px, py, radius, 0, 2 * Math.PI);
+      else for (const [dx, dy] of corners) pen.lineTo(px + 1.6 * radius * dx, py + 1.6 * radius * dy);
       pen.closePath();
       pen.stroke();
     };
-    const [active, radius] = [this.isActive(node), paid ? this.paidRadius : this.radius];
+    const [active, radius] = [this.isActive(node), corners ? this.paidRadius : this.radius];
+    const colour = group?.colour ?? (paid ? orange : blue);
+    pen.globalAlpha = node.isFaded ? 0.15 : 1;
     pen.lineWidth = radius > 3 ? 1.4 : 0.8;
-    pen.strokeStyle = paid ? ink : active ? "#fff" : soft;
-    pen.fillStyle = !active ? "#fff" : paid ? orange : blue;
+    pen.strokeStyle = corners ? ink : active && chance === undefined ? "#fff" : group?.colour ?? soft;
+    pen.fillStyle = isProtected ? ink : d3.interpolateRgb("#fff", colour)(chance ?? +active);
     outline(radius);
     pen.fill();
     pen.strokeStyle = ink;
@@ -153,11 +187,11 @@ class NetworkView {
   // The selected node first, then the paid ones; a label that would cover another is left out.
   drawLabels(pen, hasRoom) {
     const { clientWidth: width, clientHeight: height } = this.canvas;
-    const inView = this.nodes.filter(({ px, py }) => px > 0 && px < width && py > 0 && py < height);
-    const paid = inView.filter((node) => node.paid);
+    const inView = this.nodes.filter(({ px, py, isFaded }) => !isFaded && px > 0 && px < width && py > 0 && py < height);
+    const paid = inView.filter((node) => node.paid || node.isProtected);
     const wanted = new Set([this.selected, ...(hasRoom || paid.length <= 30 ? paid : []), ...(hasRoom ? inView : [])]);
     const taken = [];
-    Object.assign(pen, { fillStyle: NetworkView.COLOURS.ink, strokeStyle: "#fff", lineWidth: 3, lineJoin: "round" });
+    Object.assign(pen, { fillStyle: COLOURS.ink, strokeStyle: "#fff", lineWidth: 3, lineJoin: "round" });
     for (const node of [...wanted].filter(Boolean)) {
       pen.font = `${node.paid || node === this.selected ? "bold " : ""}12px system-ui, sans-serif`;
       const text = node.label.length > 24 ? `${node.label.slice(0, 23)}…` : node.label;

@@ -1,0 +1,1 @@
+"""A plan beside the rules of thumb that people use."""

@@ -1,0 +1,123 @@
+"""The orders in which people pay nodes without a solver: the most central first."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+from scipy.sparse import csr_array
+
+from glcip.kernels.arrays import Array
+from glcip.kernels.jit import hot_kernel
+from glcip.model.graph import Graph, incoming_weight, outgoing_weight
+
+# PageRank's usual damping; it stops when the scores, which sum to 1, move by less than this.
+_DAMPING, _SETTLED, _MOST_STEPS = 0.85, 1e-8, 60
+# Betweenness follows paths from as many sources as this many arc visits allow: more is more exact.
+_PATH_WORK, _FEWEST_SOURCES = 100_000_000, 8
+# Scores count as equal if they agree in this many digits, whatever the order of their sums.
+_DIGITS = 11
+
+
+def rankings(graph: Graph, random: np.random.Generator) -> Iterator[tuple[str, Array]]:
+    """Each rule's name and order. Ties go to the node that influences more others."""
+    degree = np.diff(graph.out_start)
+
+    def by(score: Array) -> Array:
+        return np.lexsort((-degree, -np.round(score / max(score.max(), 1e-300), _DIGITS)))
+
+    yield "degree", by(degree)
+    yield "weighted degree", by(outgoing_weight(graph))
+    yield "pagerank", by(pagerank(graph))
+    yield "betweenness", by(betweenness(graph, random))
+    yield "k-core", by(core_numbers(graph))
+
+
+def pagerank(graph: Graph) -> Array:
+    """Against the arcs, so that a node earns rank from those whom it influences."""
+    nodes, heard = len(graph.out_start) - 1, incoming_weight(graph)
+    shares = graph.out_weight / heard.clip(1)[graph.out_node]
+    steps = csr_array((shares, graph.out_node, graph.out_start), shape=(nodes, nodes))
+    score = np.full(nodes, 1 / nodes)
+    for _ in range(_MOST_STEPS):
+        passed = _DAMPING * (steps @ score)
+        before, score = score, passed + (1 - passed.sum()) / nodes
+        if np.abs(score - before).sum() < _SETTLED:
+            break
+    return score
+
+
+class _Paths(NamedTuple):
+    """The shortest paths from one source."""
+
+    hops: Array
+    number: Array
+    dependency: Array
+    queue: Array
+
+
+def betweenness(graph: Graph, random: np.random.Generator) -> Array:
+    """Brandes's algorithm on hops, from every source or, on a large graph, from a sample."""
+    nodes = len(graph.out_start) - 1
+    sample = max(_FEWEST_SOURCES, _PATH_WORK // (nodes + len(graph.out_node)))
+    score = np.zeros(nodes)
+    paths = _Paths(np.full(nodes, -1, np.int32), score.copy(), score.copy(), np.arange(nodes))
+    for source in random.permutation(np.flatnonzero(np.diff(graph.out_start)))[:sample].tolist():
+        _add_dependencies(graph.out_start, graph.out_node, source, paths, score)
+    # On a long lattice the number of paths can overflow.
+    return np.nan_to_num(score, posinf=0)
+
+
+@hot_kernel
+def _add_dependencies(start: Array, heads: Array, source: int, paths: _Paths, score: Array) -> None:
+    hops, number, dependency, queue = paths
+    hops[source], number[source], queue[0] = 0, 1, source
+    done, found = 0, 1
+    while done < found:
+        tail = queue[done]
+        done += 1
+        for arc in range(start[tail], start[tail + 1]):
+            head = heads[arc]
+            if hops[head] < 0:
+                hops[head], number[head], queue[found] = hops[tail] + 1, 0, head
+                found += 1
+            if hops[head] == hops[tail] + 1:
+                number[head] += number[tail]
+    for at in range(found - 1, 0, -1):
+        tail, through = queue[at], 0.0
+        for arc in range(start[tail], start[tail + 1]):
+            if hops[heads[arc]] == hops[tail] + 1:
+                through += (1 + dependency[heads[arc]]) / number[heads[arc]]
+        dependency[tail] = through * number[tail]
+        score[tail] += dependency[tail]
+    for at in range(found):
+        hops[queue[at]] = -1
+
+
+def core_numbers(graph: Graph) -> Array:
+    """The largest k for which a node is in a k-core, whatever the direction of the arcs."""
+    nodes = len(graph.out_start) - 1
+    arcs = (np.ones(len(graph.out_node), bool), graph.out_node, graph.out_start)
+    links = csr_array(arcs, shape=(nodes, nodes))
+    links = links + links.T
+    start = links.indptr.astype(np.int64)
+    core = np.diff(start)
+    order = np.argsort(core, kind="stable")
+    first = np.searchsorted(core[order], np.arange(core.max() + 1))
+    _peel(start, links.indices.astype(np.int32), core, order, np.argsort(order), first)
+    return core
+
+
+@hot_kernel
+def _peel(start: Array, ends: Array, core: Array, order: Array, place: Array, first: Array) -> None:
+    """Batagelj and Zaversnik: `order` stays sorted by `core`, and core k begins at `first[k]`."""
+    for at in range(len(order)):
+        peeled = order[at]
+        for link in range(start[peeled], start[peeled + 1]):
+            node = ends[link]
+            if core[node] > core[peeled]:
+                front, here = first[core[node]], place[node]
+                other = order[front]
+                order[front], order[here] = node, other
+                place[node], place[other] = front, here
+                first[core[node]] += 1
+                core[node] -= 1

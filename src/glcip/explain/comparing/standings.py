@@ -1,0 +1,175 @@
+"""What each strategy achieves, as a table and in words."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+from glcip.io.files import FilePath
+from glcip.io.results.csv_files import write_table
+from glcip.io.tables.spreadsheet_text import escape_cell
+from glcip.model.numbers import Number
+from glcip.model.result import Result
+from glcip.wording import number, percent
+
+OURS, GIVEN, UNGROUPED = "glcip", "this plan", "glcip without groups"
+
+
+class Row(NamedTuple):
+    """What one strategy achieves. A field that the question does not have is None."""
+
+    strategy: str
+    cost: Number | None
+    # Under a random model, the expected number.
+    active: Number
+    paid: int
+    value: Number | None = None
+    # The share reached of the group that is served worst.
+    least_share: float | None = None
+    meets_target: bool | None = None
+    # Under a random model, the 95% confidence interval of the reach.
+    interval: tuple[float, float] | None = None
+
+    @property
+    def reach(self) -> Number:
+        return self.active if self.value is None else self.value
+
+    @property
+    def merit(self) -> tuple[float, ...]:
+        """The better of two rows has more."""
+        if self.meets_target:
+            return 2, -(self.cost or 0)
+        return self.least_share or 0, self.reach
+
+
+@dataclass(frozen=True, eq=False)
+class Comparison:
+    """Public are `rows`, of which the first is the plan of `result`, and `write`."""
+
+    rows: tuple[Row, ...]
+    result: Result
+    # The budget that each strategy had; None if they had a target.
+    budget: Number | None
+
+    @property
+    def measure(self) -> tuple[str, list[Number | None]]:
+        """What the strategies compete on, and each one's figure; None if it misses the target."""
+        if self.budget is None:
+            return "cost", [row.cost if _is_entered(row) else None for row in self.rows]
+        if self.rows[0].least_share is not None:
+            shares = [round(100 * (row.least_share or 0), 1) for row in self.rows]
+            return "% reached of the group served worst", list(shares)
+        expected = "expected " if self.rows[0].interval else ""
+        what = "nodes reached" if self.rows[0].value is None else "value reached"
+        return expected + what, [row.reach for row in self.rows]
+
+    def table(self) -> tuple[list[str], list[list[str]]]:
+        """The header and the cells, as people read them."""
+        expected = "expected " if self.rows[0].interval else ""
+        columns: dict[str, list[Any]] = {
+            "strategy": [row.strategy for row in self.rows],
+            "cost": [number(row.cost) for row in self.rows],
+            "paid": [number(row.paid) for row in self.rows],
+            f"{expected}active": [number(row.active) for row in self.rows],
+            f"{expected}value": [row.value is not None and number(row.value) for row in self.rows],
+            "95% interval": [
+                r.interval and " to ".join(map(number, r.interval)) for r in self.rows
+            ],
+            "worst group": [
+                r.least_share is not None and percent(r.least_share) for r in self.rows
+            ],
+            "target": ["missed" if row.meets_target is False else "" for row in self.rows],
+        }
+        shown = {name: cells for name, cells in columns.items() if any(cells)}
+        return list(shown), [
+            [cell or "" for cell in row] for row in zip(*shown.values(), strict=True)
+        ]
+
+    def write(self, path: FilePath) -> None:
+        """Save the rows as CSV."""
+        rows = (
+            (escape_cell(row.strategy), *row[1:-1], *(row.interval or ("", "")))
+            for row in self.rows
+        )
+        write_table(path, (*Row._fields[:-1], "interval_low", "interval_high"), rows)
+
+    def sentences(self) -> Iterator[str]:
+        ours, *others = self.rows
+        best = max((row for row in others if row.strategy != UNGROUPED), key=lambda row: row.merit)
+        yield _on_cost(ours, best) if self.budget is None else _on_reach(ours, best, self.budget)
+        for free in (row for row in others if row.strategy == UNGROUPED):
+            yield _price_of_groups(ours, free, self.budget is not None)
+        settings = self.result.settings
+        if settings.get("rounds") is not None:
+            yield f"Only the nodes that are active by round {settings['rounds']} count."
+        if settings.get("margin"):
+            yield f"Every figure is with thresholds {100 * settings['margin']:g}% higher."
+
+    def __str__(self) -> str:
+        return "\n".join(self.sentences())
+
+
+def _is_entered(row: Row) -> bool:
+    return bool(row.meets_target) or (row.strategy == UNGROUPED and row.cost is not None)
+
+
+def _name(ours: Row) -> str:
+    return "This plan" if ours.strategy == GIVEN else "glcip's plan"
+
+
+def _reach(row: Row) -> str:
+    if row.value is not None:
+        return f"a value of {number(row.value)}"
+    return f"{number(row.active)} node{'' if row.active == 1 else 's'}"
+
+
+def _on_cost(ours: Row, best: Row) -> str:
+    if not ours.meets_target:
+        theirs = f"{best.strategy} does, at a cost of {number(best.cost)}"
+        rivals = theirs if best.meets_target else "no rival meets it either"
+        return f"glcip found no plan that meets the target; {rivals}."
+    deed = f"{_name(ours)} meets the target at a cost of {number(ours.cost)}"
+    if not best.meets_target:
+        return f"{deed}, and no rival meets it at all."
+    mine, theirs = ours.cost or 0, best.cost or 0
+    if mine == theirs:
+        return f"{deed}, as does the best rival, {best.strategy}."
+    rival = f"the best rival, {best.strategy}, at {number(theirs)}"
+    if mine > theirs:
+        return f"{deed}, which is more than {rival}."
+    return f"{deed}, {percent(1 - mine / theirs)} less than {rival}."
+
+
+def _on_reach(ours: Row, best: Row, budget: Number) -> str:
+    deed = f"{_reach(ours)}{' on average' if ours.interval else ''}"
+    theirs = _reach(best)
+    if ours.least_share is not None and best.least_share is not None:
+        deed = f"at least {percent(ours.least_share)} of every group and {deed} in all"
+        theirs = f"{percent(best.least_share)} and {theirs}"
+    elif ours.reach > best.reach > 0:
+        deed += f", {percent(ours.reach / best.reach - 1)} more than any rival"
+    opening = f"Within a budget of {number(budget)}, {_name(ours).lower()} reaches {deed}."
+    if ours.merit == best.merit:
+        return f"{opening} So does the best rival, {best.strategy}."
+    return f"{opening} The best rival, {best.strategy}, reaches {theirs}."
+
+
+def _price_of_groups(ours: Row, free: Row, has_budget: bool) -> str:
+    if free.cost is None or ours.cost is None:
+        met = "none was found either" if free.cost is None else f"one costs {number(free.cost)}"
+        return f"Without the groups, {met}."
+    worst = f"reaches {percent(free.least_share or 0)} of its worst-served group"
+    if has_budget:
+        lost = round(free.reach - ours.reach, 12)
+        if lost <= 0:
+            return "Serving every group costs no reach against the best plan found without groups."
+        return (
+            f"Serving every group gives up {percent(lost / free.reach)} of the reach: the best "
+            f"plan found without groups reaches {_reach(free)}, but it {worst}."
+        )
+    if (extra := round(ours.cost - free.cost, 12)) <= 0:
+        return "Serving every group costs nothing against the best plan found without groups."
+    share = f" ({percent(extra / free.cost)})" if free.cost else ""
+    return (
+        f"Serving every group costs {number(extra)} more{share}: the best plan found without "
+        f"groups costs {number(free.cost)}, but it {worst}."
+    )

@@ -1,0 +1,84 @@
+"""What a page is about, whichever question was asked."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from glcip.errors import InputError
+from glcip.explain.report.sections import Section
+from glcip.explain.simulation import Simulation, simulate
+from glcip.io.results.plan_files import plan_csv
+from glcip.model.check import verdict_on
+from glcip.model.claims import bound_claimed, contradictions
+from glcip.model.instance import Instance
+from glcip.model.numbers import unscaled
+from glcip.model.payments import attributes_of, costs_of, on_offer, payments_of
+from glcip.model.reach import has_useful_bound
+from glcip.model.result import Result
+from glcip.model.sentences import answer, assurances
+from glcip.wording import printable
+
+
+class Subject(NamedTuple):
+    # The network as it was read, and the cascade to draw.
+    instance: Instance
+    simulation: Simulation
+    settings: Mapping[str, Any]
+    answer: str
+    assurances: Sequence[str]
+    # How it was found, for the foot of the page.
+    origin: str
+    csv: str
+    sections: Sequence[Section] = ()
+    has_target: bool = True
+    heading: str = "Incentive plan"
+    plan_heading: str = "The plan"
+
+
+def about_plan(instance: Instance, result: Result) -> Subject:
+    simulation, words, origin = replayed(instance, result), assurances(result), origin_of(result)
+    if bound_claimed(result) and has_useful_bound(result):
+        words.append("This page replayed the plan, but takes that bound on trust.")
+        origin += " glcip check --prove tests the bound."
+    return Subject(
+        instance,
+        simulation,
+        result.settings,
+        answer(result),
+        words,
+        origin,
+        csv_of(instance, result),
+        has_target=result.settings.get("budget") is None,
+    )
+
+
+def origin_of(result: Result) -> str:
+    method = printable(result.method)[:40]
+    return f"Solved in {result.seconds:,.2f} s with method {method}." if result.fingerprint else ""
+
+
+def csv_of(instance: Instance, result: Result) -> str:
+    """A stored result does not hold the user's own columns."""
+    return plan_csv(replace(result, attributes=attributes_of(instance, result.plan)))
+
+
+def replayed(instance: Instance, result: Result) -> Simulation:
+    """The result's cascade, provided that it is the one that the result claims."""
+    simulation = simulate(instance, result)
+    amounts = on_offer(instance, simulation.amounts)
+    cost = unscaled(costs_of(instance, amounts).sum(), instance.cost_scale)
+    due = payments_of(instance, np.array(list(simulation.payments), np.int64), amounts)
+    real, stated = (
+        (each.active, each.value, [(name, size, got) for name, size, _, got in each.groups])
+        for each in (simulation, result)
+    )
+    if (
+        (real, cost, instance.nodes) != (stated, result.cost, result.nodes)
+        or [payment[1:] for payment in due] != [payment[1:] for payment in result.plan]
+        or contradictions(result)
+        or (result.settings.get("margin") and not verdict_on(instance, result))
+    ):
+        raise InputError("the plan does not do what the result claims; glcip check says how")
+    return simulation
