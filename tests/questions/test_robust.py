@@ -169,7 +169,7 @@ def test_full_precision_data_does_not_overflow():
         ({"margin": 10}, "write 10%"),
         ({"margin": 0.1, "noise": 0.1}, "not both"),
         ({"confidence": 0.9}, "need the noise"),
-        ({"noise": 0.1, "budget": 3}, "not with a budget"),
+        ({"noise": 0.1, "rounds": 2}, "without values, groups and rounds"),
         ({"noise": 0.1, "confidence": 0}, "above 0%"),
         ({"noise": 0.1, "confidence": "99.99999%"}, "no sampling"),
         ({"noise": 0.1, "samples": 50}, "from 400"),

@@ -84,6 +84,36 @@ class Aim:
         pairs = zip(self.by_group(active), self.sizes, strict=True)
         return min((Fraction(got, size) for got, size in pairs if size), default=Fraction(1))
 
+    def share_reached(self, active: Array) -> Fraction:
+        """The largest share that these nodes meet."""
+        if self.sizes:
+            return self.least_share(active)
+        return Fraction(int(self.worth[active].sum()), self.total) if self.total else Fraction(1)
+
+    def share_of(self, target: int) -> Fraction:
+        """The largest share that asks for the least target from this one on."""
+        if not self.sizes:
+            return Fraction(target, self.total or 1)
+        # Two shares that ask for different targets differ by more than this grid's step.
+        steps = max(self.sizes) ** 2 + 1
+        low, high = 0, steps
+        while low < high:
+            middle = (low + high) // 2
+            is_enough = self.target(Fraction(middle, steps)) >= target
+            low, high = (low, middle) if is_enough else (middle + 1, high)
+        pairs = zip(self.quotas(Fraction(low, steps)), self.sizes, strict=True)
+        return min((Fraction(quota, size) for quota, size in pairs if size), default=Fraction(0))
+
+    def share_below(self, share: Fraction) -> Fraction:
+        """The most that a plan can have if it misses this share."""
+        sizes = filter(None, self.sizes or [self.total])
+        return max((Fraction(math.ceil(share * n) - 1, n) for n in sizes), default=Fraction(-1))
+
+    def share_above(self, share: Fraction) -> Fraction:
+        """The least that a plan can have if it is better than this share."""
+        sizes = filter(None, self.sizes or [self.total])
+        return min((Fraction(math.floor(share * n) + 1, n) for n in sizes), default=Fraction(2))
+
     def unscaled(self, worth: int) -> Number:
         return unscaled(worth, self.instance.value_scale if self.has_values else 1)
 

@@ -1,4 +1,4 @@
-"""Plans that meet the target often enough under noise."""
+"""Plans that meet the target often enough under noise, or secure the most within a budget."""
 
 import math
 from contextlib import suppress
@@ -11,18 +11,20 @@ from glcip.engines.limits import WORK_PER_SECOND, Limits
 from glcip.engines.noise.noisy_search import Accepted, Demand, NoisySearch
 from glcip.engines.noise.pessimism import Variant
 from glcip.engines.noise.sampler import MOST_SAMPLES
-from glcip.engines.run import Run
+from glcip.engines.noise.sure_reach import SureReach
+from glcip.engines.run import BaseRun
 from glcip.errors import InputError
 from glcip.model.cascade import cascade
 from glcip.model.instance import Instance
-from glcip.model.numbers import unscaled
-from glcip.model.payments import amounts_paid, on_offer, payments_of, seeds_among
+from glcip.model.numbers import NEVER, unscaled
+from glcip.model.payments import amounts_paid, attributes_of, on_offer, payments_of, seeds_among
 from glcip.model.prices import build_prices
 from glcip.model.progress import Progress
 from glcip.model.result import Result
 from glcip.model.result_fields import Moment
 from glcip.model.shares import Noise, Share, share_of
 from glcip.questions.least_cost import LeastCost
+from glcip.questions.most_reach import MostReach
 from glcip.questions.request import Request
 from glcip.solver.arguments import Effort, whole
 from glcip.solver.methods import Method
@@ -58,10 +60,10 @@ class WithConfidence:
     def __init__(
         self, instance: Instance, demand: Demand, request: Request, effort: Effort, limits: Limits
     ) -> None:
-        if request.budget is not None or request.upcutoff is not None:
-            raise InputError(
-                "noise goes with a target, not with a budget or a cutoff; a margin can"
-            )
+        if request.upcutoff is not None:
+            raise InputError("noise goes without a cutoff; a margin can take one")
+        if instance.values is not None or (request.group, request.rounds) != (None, None):
+            raise InputError("noise goes without values, groups and rounds; a margin can take them")
         if effort.mip and effort.mip.export_model is not None:
             raise InputError("a solve under noise has no single model to export; a margin has")
         self._instance, self._effort, self._limits = instance, effort, limits
@@ -78,9 +80,15 @@ class WithConfidence:
         varied = {} if demand.noise.vary == "both" else {"vary": demand.noise.vary}
         self._nominal = replace(nominal, settings={**nominal.settings, **settings, **varied})
         seed = effort.recorded["seed"]
-        self._search = NoisySearch(self._problem, demand, seed, limits, self._stop_if_over)
+        self._budget = None if request.budget is None else request.scaled_budget(instance)
+        common = demand, seed, limits, self._stop_if_over
+        self._search = (
+            NoisySearch(self._problem, *common)
+            if self._budget is None
+            else SureReach(self._problem, self._budget, *common)
+        )
         # A solve of the worst case that has no limit of its own, whose plans count as they come.
-        self._worst_case: tuple[Variant, Run] | None = None
+        self._worst_case: tuple[Variant, BaseRun] | None = None
 
     def work(self, method: Method) -> None:
         if self._nominal.status != "infeasible":
@@ -90,7 +98,7 @@ class WithConfidence:
     def progress(self, seconds: float) -> Progress:
         best, instance = self._best(), self._instance
         cost = None if best is None else unscaled(best.cost, instance.cost_scale)
-        active = self._nominal.target if best else 0
+        active = best.reach if best else 0
         result = partial(self._result, best, Ending(seconds))
         return Progress(seconds, cost, 0, None, active, instance.nodes, result)
 
@@ -109,21 +117,27 @@ class WithConfidence:
         return self._search.best
 
     def _solve_variant(
-        self, method: Method, variant: Variant, seconds: float, earlier: Run | None
-    ) -> Run:
+        self, method: Method, variant: Variant, seconds: float, earlier: BaseRun | None
+    ) -> BaseRun:
         limits = self._limits.turn(min(seconds * WORK_PER_SECOND, self._limits.work_left()))
         problem = replace(self._problem, instance=variant.instance)
         problem = replace(problem, prices=build_prices(variant.instance, self._problem.gamma))
         run, start = self._effort.run(problem, limits), None
         if earlier is not None and earlier.plan is not None:
-            start = cascade(problem.instance, problem.gamma, earlier.plan.amounts).order
+            start = earlier.plan.amounts
+        question: LeastCost | MostReach
+        if self._budget is None:
+            question = LeastCost(run, {}, start)
+        else:
+            dearer = variant.instance.cost_scale // self._instance.cost_scale
+            question = MostReach(run, {}, start, min(self._budget * dearer, NEVER // 2))
         if seconds == math.inf:
-            self._worst_case = variant, run
-        LeastCost(run, {}, start).work(method)
+            self._worst_case = variant, question.run
+        question.work(method)
         # In full, so that methods that count no work still use up a work limit.
         if limits.work < math.inf:
             self._limits.charge(int(limits.work) - limits.work_done)
-        return run
+        return question.run
 
     def _result(self, best: Accepted | None, ending: Ending) -> Result:
         instance = self._instance
@@ -140,7 +154,9 @@ class WithConfidence:
             lower_bound=None,
             gap=None,
             seconds=round(ending.seconds, 4),
+            target=best.reach if best else self._nominal.target,
             active=len(spread.order),
+            attributes=attributes_of(instance, plan),
             plan=plan,
             seeds=seeds_among(instance, plan),
             reach_bound=None,

@@ -3,32 +3,36 @@
 from collections.abc import Mapping
 from typing import Any
 
-import numpy as np
-
 from glcip.engines.heuristics.construction import by_out_influence
 from glcip.engines.run import Run
 from glcip.kernels.arrays import Array
+from glcip.model.aim import Aim
+from glcip.solver.any_goal import offer_start, reachable, work_on
 from glcip.solver.methods import Method
 from glcip.solver.reporting import PlanQuestion, Standing
 
 
 class LeastCost(PlanQuestion):
+    """`start` is each node's scaled incentive in a plan to begin from."""
+
     def __init__(self, run: Run, settings: Mapping[str, Any], start: Array | None) -> None:
-        super().__init__(run.problem, settings)
-        self._run = run
-        self._reachable = by_out_influence(run.problem)
+        super().__init__(problem := run.problem, settings)
+        self.run, everyone = run, reachable(problem)
+        self._reach, self.is_feasible = problem.worth_of(everyone), problem.is_met_by(everyone)
+        self._obstacle = None
+        if not self.is_feasible and problem.special_goal:
+            aim = Aim(problem.instance, settings)
+            self._obstacle = aim.obstacle(problem, everyone, by_out_influence(problem))
         if start is not None:
-            run.offer(np.concatenate((start, self._reachable)))
-        run.offer(np.empty(0))
+            offer_start(run, start, everyone)
+        offer_start(run, None)
 
     def work(self, method: Method) -> None:
-        run = self._run
-        method.begin(run.problem)
-        if len(self._reachable) >= run.problem.target and not run.is_settled():
-            run.prove(run.problem.cheapest_payment)
-            method.solve(run)
+        method.begin(self.problem)
+        if self.is_feasible:
+            work_on(self.run, method)
 
     def standing(self) -> Standing:
-        run, reach = self._run, len(self._reachable)
-        plan, bound, history = run.snapshot()
-        return Standing(plan, bound, run.problem.target, reach, history, dict(run.details))
+        plan, bound, history = self.run.snapshot()
+        target, details = self.problem.target, dict(self.run.details)
+        return Standing(plan, bound, target, self._reach, history, details, self._obstacle)

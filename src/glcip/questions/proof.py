@@ -1,16 +1,23 @@
 """`glcip.check`, and establishing a result's bound anew."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import replace
 from fractions import Fraction
 from functools import partial
 
+import numpy as np
+
 from glcip.engines.limits import Limits
 from glcip.engines.noise.pessimism import with_margin
+from glcip.model.aim import Aim
 from glcip.model.check import Verdict, verdict_on
 from glcip.model.claims import bound_claimed
 from glcip.model.instance import Instance
 from glcip.model.numbers import NEVER, Number, unscaled
+from glcip.model.plan import Plan
+from glcip.model.problem import Problem
+from glcip.model.reach import reach_of
 from glcip.model.result import Result
 from glcip.questions.least_cost import LeastCost
 from glcip.questions.request import Request
@@ -60,34 +67,63 @@ class _Refutation:
     """Seeks any one plan that the bound rules out."""
 
     def __init__(self, instance: Instance, result: Result, effort: Effort, limits: Limits) -> None:
-        settings, self._is_exact = result.settings, True
-        request = Request(gamma=settings.get("gamma", 1.0), budget=settings.get("budget"))
+        settings, self._is_exact = {"gamma": 1.0, "budget": None, **result.settings}, True
         if margin := settings.get("margin"):
-            variant = with_margin(instance, Fraction(str(margin)), request.gamma)
+            variant = with_margin(instance, Fraction(str(margin)), settings["gamma"])
             instance, self._is_exact = variant.instance, variant.is_exact
-        target, cutoff = result.target, NEVER
-        if request.budget is not None and result.reach_bound is not None:
-            target, cutoff = result.reach_bound + 1, request.scaled_budget(instance) + 1
+        self._aim, cutoff = Aim(instance, settings), NEVER
+        if settings["budget"] is not None:
+            cutoff = Request(budget=settings["budget"]).scaled_budget(instance) + 1
         elif result.lower_bound is not None:
             cutoff = min(_least_scaled(result.lower_bound, instance.cost_scale), NEVER)
-        problem = replace(request.problem(instance), target=max(0, target))
-        self._run = effort.run(problem, limits, cutoff)
-        self._run.good_enough = cutoff - 1
-        self._question = LeastCost(self._run, {}, None)
+        self._cutoff, self._questions = cutoff, []
+        for problem in _ruled_out(self._aim, result):
+            run = effort.run(problem, limits, cutoff)
+            run.good_enough = cutoff - 1
+            self._questions.append(LeastCost(run, settings, None))
 
     def work(self, method: Method) -> None:
-        self._question.work(method)
+        for question in self._questions:
+            if self._counterexample() is None:
+                question.work(method)
 
     def progress(self, seconds: float) -> None:
         return None
 
     def answer(self, ending: Ending) -> tuple[str, str]:
-        standing, run = self._question.standing(), self._run
-        if (plan := standing.plan) is not None and plan.cost < run.cutoff:
-            cost = number(unscaled(plan.cost, run.problem.instance.cost_scale))
-            return "refuted", f"a plan that costs {cost} activates {len(plan.order):,}"
-        is_proved = standing.bound >= run.cutoff or standing.reach_bound < standing.target
+        if (plan := self._counterexample()) is not None:
+            cost = number(unscaled(plan.cost, self._aim.instance.cost_scale))
+            worth = self._aim.in_words(int(self._aim.worth[plan.order].sum()))
+            return "refuted", f"a plan that costs {cost} activates {worth}"
+        is_proved = all(
+            not each.is_feasible or each.standing().bound >= self._cutoff
+            for each in self._questions
+        )
         return "confirmed" if is_proved and self._is_exact else "undecided", ""
+
+    def _counterexample(self) -> Plan | None:
+        plans = (question.standing().plan for question in self._questions)
+        return next((plan for plan in plans if plan and plan.cost < self._cutoff), None)
+
+
+def _ruled_out(aim: Aim, result: Result) -> Iterator[Problem]:
+    """The goals that no plan is said to meet, for less than the bound or within the budget."""
+    problem, reach = aim.problem(), reach_of(result)
+    scale = aim.instance.value_scale if aim.has_values else 1
+    if result.groups:
+        targets = {group.name: _least_scaled(group.target, scale) for group in result.groups}
+        quota = np.array([targets.get(name, 0) for name in aim.groups.names], np.int64)
+        problem = replace(problem, special_goal=problem.goal._replace(quota=quota))
+    if aim.settings["budget"] is None:
+        yield replace(problem, target=max(0, _least_scaled(reach.target, scale)))
+        return
+    if result.share_bound is not None and result.share_bound < 1:
+        better = aim.share_above(Fraction(max(result.share_bound, 0)))
+        if float(better) == result.share_bound:
+            better = aim.share_above(better)
+        yield aim.at(problem, better)
+    if reach.bound is not None:
+        yield replace(problem, target=max(0, math.floor(Fraction(str(reach.bound)) * scale) + 1))
 
 
 def _least_scaled(cost: Number, scale: int) -> int:

@@ -10,7 +10,6 @@ from glcip.engines.mip.mip_options import MipOptions
 from glcip.errors import InputError
 from glcip.kernels.arrays import Array
 from glcip.model.aim import Aim
-from glcip.model.cascade import cascade
 from glcip.model.groups import column_named
 from glcip.model.instance import Instance
 from glcip.model.numbers import NEVER, Number, exact
@@ -18,6 +17,7 @@ from glcip.model.payments import amounts_paid
 from glcip.model.problem import Problem, alpha_of, checked_gamma
 from glcip.model.result import Result
 from glcip.model.shares import Share, recorded_share
+from glcip.questions.fairest_reach import FairestReach
 from glcip.questions.least_cost import LeastCost
 from glcip.questions.most_reach import MostReach
 from glcip.solver.arguments import Effort, optional, whole
@@ -60,6 +60,10 @@ class Request:
                 f"{effort.method} only counts nodes, so it cannot plan with {twists[0]}; "
                 "use auto, heuristic or search"
             )
+        if twists and effort.scheduler is not None:
+            raise InputError(
+                f"a scheduler's search only counts nodes, so it cannot plan with {twists[0]}"
+            )
         if effort.method in MIP_METHODS:
             settings["mip"] = (effort.mip or MipOptions()).recorded()
         return settings
@@ -93,18 +97,16 @@ class Request:
         cutoff = NEVER
         if self.upcutoff is not None:
             cutoff = min(math.ceil(exact(self.upcutoff, "the cutoff") * instance.cost_scale), NEVER)
-        run, start = effort.run(problem, limits, cutoff), order_of_result(problem, self.start)
+        run, start = effort.run(problem, limits, cutoff), amounts_of_start(instance, self.start)
         if self.budget is None:
             return LeastCost(run, settings, start)
-        return MostReach(run, settings, start, self.scaled_budget(instance))
+        reaching = FairestReach if aim.sizes else MostReach
+        return reaching(run, settings, start, self.scaled_budget(instance))
 
 
-def order_of_result(problem: Problem, result: Result | None) -> Array | None:
-    """The order in which a saved plan activates the nodes."""
-    if result is None:
-        return None
-    amounts = amounts_paid(problem.instance, result.plan, as_hint=True)[1]
-    return cascade(problem.instance, problem.gamma, amounts).order
+def amounts_of_start(instance: Instance, result: Result | None) -> Array | None:
+    """Each node's scaled incentive in a saved plan, which may be for other data."""
+    return None if result is None else amounts_paid(instance, result.plan, as_hint=True)[1]
 
 
 def split_keywords(keywords: Mapping[str, Any]) -> tuple[Request, Effort]:

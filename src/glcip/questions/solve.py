@@ -39,7 +39,8 @@ def solve(
 ) -> Result:
     """Find the cheapest plan that activates a share `alpha` of the nodes (by default all).
 
-    With a `budget` instead, find the plan within it that activates the most nodes. Ctrl-C ends the
+    With a `budget` instead, find the plan within it that activates the most nodes. With a `group`
+    column the share holds in every group, and with `rounds` by that round. Ctrl-C ends the
     solve and returns the best plan so far, with `interrupted` set. docs/api.md describes each
     argument.
 
@@ -71,7 +72,8 @@ def solve_robust(
     With a `margin`, find the cheapest plan that works for every threshold up to that share higher.
     With `noise`, as in `glcip.stress_test`, find a cheap plan whose chance of meeting the target is
     at least `confidence` (by default 95%), judged on `samples` fresh samples; it is never called
-    optimal. docs/explaining.md has the details.
+    optimal. Under a budget, `target` is then the most reach found that holds with that confidence.
+    docs/explaining.md has the details.
 
     >>> import glcip
     >>> instance = glcip.generate("small-world", nodes=30, degree=4, seed=1)

@@ -20,12 +20,14 @@ class Method(NamedTuple):
     begin: Callable[[Problem], None] = lambda _: None
     # Runs in the caller's thread once the answer is made, outside the time limit.
     close: Callable[[], None] = lambda: None
+    # Of those in `METHODS`, the one to follow under a deadline, which has engines of its own.
+    name: str = "auto"
 
 
 METHODS = {
     "auto": Method(portfolio.auto),
-    "heuristic": Method(portfolio.heuristic),
-    "search": Method(portfolio.search),
+    "heuristic": Method(portfolio.heuristic, name="heuristic"),
+    "search": Method(portfolio.search, name="search"),
 }
 
 

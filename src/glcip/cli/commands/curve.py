@@ -9,6 +9,7 @@ from glcip.cli.display.columns_of_text import print_table
 from glcip.cli.display.progress import live_line
 from glcip.cli.display.result_summary import ending_of
 from glcip.cli.options.common import AsJson, Gamma, Seed, Threads, TimeLimit
+from glcip.cli.options.goal import Group, Rounds
 from glcip.cli.options.source import InputOptions
 from glcip.cli.saved_plans import prepare_output, print_notes
 from glcip.errors import InputError
@@ -25,6 +26,8 @@ EXAMPLE = "examples/edges.csv --nodes examples/people.csv"
 def command(
     source: InputOptions,
     gamma: Gamma = None,
+    group: Group = None,
+    rounds: Rounds = None,
     points: Annotated[int, typer.Option(help="Evenly spaced targets, from 0 to 100%.")] = 21,
     method: Annotated[str, typer.Option(help="A method of glcip solve.")] = "auto",
     time_limit: TimeLimit = 60,
@@ -58,6 +61,8 @@ def command(
             instance,
             gamma=1.0 if gamma is None else gamma,
             points=points,
+            group=group,
+            rounds=rounds,
             method=method,
             time_limit=time_limit,
             threads=threads,
@@ -78,11 +83,12 @@ def _print_curve(curve: "Curve") -> None:
     print(curve)
     print(f"{ending_of(curve)}.")
     tip = curve.tipping_point
+    tipping = tip and next((point for point in curve.points if point.target > tip.before), None)
     rows = (
         (
             f"{point.share:.1%}",
             *map(number, (point.target, point.cost, point.lower_bound, point.active)),
-            point.status + (", tipping point" if tip and point.target == tip.before + 1 else ""),
+            point.status + (", tipping point" if point is tipping else ""),
         )
         for point in curve.points
     )

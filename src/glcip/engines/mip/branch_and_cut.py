@@ -13,6 +13,13 @@ from glcip.engines.mip.cuts.stalled_cascade import CascadeCuts
 from glcip.engines.mip.formulations.formulation import Formulation
 from glcip.engines.mip.program import Row
 from glcip.engines.mip.scip import Scip, lp_work
+from glcip.engines.mip.tolerances import (
+    MAX_RANKED_COST,
+    NOT_WHOLE,
+    OBJECTIVE_KEPT,
+    limit_admitting,
+    whole_bound,
+)
 from glcip.engines.run import Run
 from glcip.model.numbers import NEVER
 
@@ -21,11 +28,7 @@ _SETTINGS = {
     "misc/allowstrongdualreds": False,
     "constraints/components/maxprerounds": 0,
     "constraints/components/propfreq": -1,
-    # These rewrite the objective, which the limit on it does not survive.
-    "misc/scaleobj": False,
-    "constraints/linear/detectpartialobjective": False,
-    "constraints/linear/detectcutoffbound": False,
-    "constraints/linear/detectlowerbound": False,
+    **OBJECTIVE_KEPT,
     # Branching reads the bounds of the original variables.
     "presolving/donotmultaggr": True,
     # One root, so that "at the root" and the root bound mean one thing.
@@ -40,18 +43,12 @@ _SETTINGS = {
 }
 # On larger models, probing delays the first bound by seconds.
 _MAX_PROBED_COLUMNS = 5000
-# Where it sees whole costs, SCIP prunes a ten-thousandth of a unit above the next one. Its LP is
-# that exact only for small costs, so larger ones are multiplied by a factor that hides this.
-_MAX_RANKED_COST, _NOT_WHOLE = 1000, math.sqrt(2) / 100
-# A bound from floats may be too high by this many units, and this share of itself.
-_ABSOLUTE_ERROR, _RELATIVE_ERROR = 1e-3, 1e-7
 
 
 def prove(run: Run, steps: float, unit: int) -> None:
     """Report a bound that was computed in floats, and counts in this unit of cost."""
     if steps > 0:
-        whole = math.ceil(min(steps, NEVER) * (1 - _RELATIVE_ERROR) - _ABSOLUTE_ERROR)
-        run.prove(min(whole * unit, NEVER))
+        run.prove(min(whole_bound(steps) * unit, NEVER))
 
 
 class BranchAndCut:
@@ -76,8 +73,8 @@ class BranchAndCut:
         self._bound = 0.0
         self._unit = model.levels.cost_unit
         # SCIP must not rank plans by large costs: it only lists those that could be cheaper.
-        self._only_lists = model.levels.cost.max() > _MAX_RANKED_COST
-        self._factor = _NOT_WHOLE if self._only_lists else 1.0
+        self._only_lists = model.levels.cost.max() > MAX_RANKED_COST
+        self._factor = NOT_WHOLE if self._only_lists else 1.0
 
     def solve(self) -> None:
         run = self.run
@@ -105,7 +102,7 @@ class BranchAndCut:
 
     def _limit_objective(self) -> None:
         scip, dearest = self.scip.model, (self.run.ceiling - 1) // self._unit
-        limit = (dearest * (1 + _RELATIVE_ERROR) + 0.5) * self._factor
+        limit = limit_admitting(dearest) * self._factor
         if self.run.ceiling < NEVER and limit < scip.getObjlimit():
             scip.setObjlimit(limit)
 

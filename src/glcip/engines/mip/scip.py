@@ -104,7 +104,9 @@ class Scip:
         return np.array([self.model.getSolVal(solution, self.variables[at]) for at in columns])
 
     def solve(self, limits: Limits) -> None:
-        self.model.setParam("limits/time", min(limits.seconds_left(), 1e20))
+        """Solve, or go on where an earlier limit ended it."""
+        spent = self.model.getSolvingTime()
+        self.model.setParam("limits/time", min(spent + limits.seconds_left(), 1e20))
         with limits.interrupting(self.interrupt):
             if not limits.reached():
                 self.model.optimizeNogil()

@@ -14,7 +14,7 @@ from glcip.engines.limits import WORK_PER_SECOND, Limits
 from glcip.engines.noise.pessimism import Variant, worst_case
 from glcip.engines.noise.sampler import Sampler, sample_keys
 from glcip.engines.noise.training import Training
-from glcip.engines.run import Run
+from glcip.engines.run import BaseRun
 from glcip.kernels.arrays import Array
 from glcip.model.cascade import cascade
 from glcip.model.graph import per_node
@@ -43,7 +43,7 @@ _BLURS = (0, 0.1, 0.5)
 _WORK_PER_BATCH = 20_000
 
 # Works on a variant for about so many seconds, from an earlier run on it.
-SolveVariant = Callable[[Variant, float, Run | None], Run]
+SolveVariant = Callable[[Variant, float, BaseRun | None], BaseRun]
 
 
 class Demand(NamedTuple):
@@ -59,6 +59,8 @@ class Accepted(NamedTuple):
     cost: int
     samples: int
     successes: int
+    # The nodes that it is taken to reach.
+    reach: int
 
 
 class NoisySearch:
@@ -72,7 +74,7 @@ class NoisySearch:
         self._random = np.random.default_rng([seed, 1])
         self._reachable = by_out_influence(problem)
         self._judgements = 0
-        self._solved: dict[Fraction, Run] = {}
+        self._solved: dict[Fraction, BaseRun] = {}
         keys = sample_keys(self._random, demand.samples // 2)
         most_misses = max(0, self._most_misses(_RISK / 100) // 2)
         self._training = Training(
@@ -93,11 +95,11 @@ class NoisySearch:
         if self.best is None:
             self._judge(self._most_aid())
         idle = 0
-        while idle < _MOST_IDLE_ROUNDS and self._cost() > 0:
-            before = self._cost()
+        while idle < _MOST_IDLE_ROUNDS and not self._is_unbeatable():
+            before = self.best
             plans = list(self._pessimistic(solve, seconds))
             is_complete = self._fit_all(plans, seconds * WORK_PER_SECOND * len(_PESSIMISM))
-            idle = idle + is_complete if self._cost() == before else 0
+            idle = idle + is_complete if self.best is before else 0
             seconds *= _GROWTH if is_complete else _GROWTH_IF_SHORT
 
     def accept_certain(self, amounts: Array) -> None:
@@ -106,6 +108,9 @@ class NoisySearch:
 
     def _cost(self) -> float:
         return self.best.cost if self.best else math.inf
+
+    def _is_unbeatable(self) -> bool:
+        return self._cost() == 0
 
     def _take_worst_case(self, solve: SolveVariant, seconds: float) -> None:
         amounts = self._solve(solve, Fraction(1), seconds)
@@ -188,14 +193,17 @@ class NoisySearch:
         amounts = self._sampler.amounts_behind(aid)
         if len(cascade(problem.instance, problem.gamma, amounts).order) < problem.target:
             return
-        self._judgements += 1
-        # These risks add up to less than `_RISK`, however many plans are judged.
-        most = self._most_misses(_RISK / (self._judgements * (self._judgements + 1)))
+        most = self._misses_allowed()
         missed = len(training.misses(aid, sample_keys(self._random, samples), most))
         if missed <= most:
             self._accept(amounts, samples, samples - missed)
         else:
             training.most_misses = training.most_misses * 15 // 16
+
+    def _misses_allowed(self) -> int:
+        """For the next judgement. The risks add up to less than `_RISK`, however many there are."""
+        self._judgements += 1
+        return self._most_misses(_RISK / (self._judgements * (self._judgements + 1)))
 
     def _most_misses(self, risk: float) -> int:
         """So few misses that a plan just below the confidence has them only at this risk."""
@@ -206,7 +214,7 @@ class NoisySearch:
     def _accept(self, amounts: Array, samples: int, successes: int) -> None:
         cost = int(costs_of(self._problem.instance, amounts).sum())
         if cost < self._cost():
-            self.best = Accepted(amounts, cost, samples, successes)
+            self.best = Accepted(amounts, cost, samples, successes, self._problem.target)
             self.history.append((self._limits.elapsed(), cost))
 
     def _charge(self, cascades: int) -> None:

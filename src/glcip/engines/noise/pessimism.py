@@ -39,14 +39,18 @@ class Variant:
         seeds = seed_offers(self.original) & (amounts > 0)
         return np.where(seeds, self.original.threshold, -(-amounts // self.finer))
 
+    def own_amounts(self, amounts: Array) -> Array:
+        """The original's scaled incentives in the copy's units, with seeds still seeds."""
+        seeds = seed_offers(self.original) & (amounts >= self.original.threshold)
+        return np.where(seeds, self.instance.threshold, amounts * self.finer)
+
     def start_from(self, result: Result | None) -> Result | None:
-        """A result for the original, with its seeds still seeds in the copy."""
+        """A result for the original as one for the copy."""
         if result is None:
             return None
         paid, amounts = amounts_paid(self.original, result.plan)
-        seeds = seed_offers(self.original) & (amounts >= self.original.threshold)
-        amounts = np.where(seeds, self.instance.threshold, amounts * self.finer)
-        return replace(result, plan=payments_of(self.instance, np.array(paid, np.int64), amounts))
+        plan = payments_of(self.instance, np.array(paid, np.int64), self.own_amounts(amounts))
+        return replace(result, plan=plan)
 
 
 def with_margin(instance: Instance, margin: Fraction, gamma: float) -> Variant:

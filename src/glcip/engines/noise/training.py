@@ -25,7 +25,7 @@ class Training:
         most_misses: int,
         charge: Callable[[int], None],
     ) -> None:
-        self._instance, self._sampler, self._target = instance, sampler, target
+        self._instance, self._sampler, self.target = instance, sampler, target
         self._keys, self.most_misses = keys, most_misses
         # Told the number of cascades after each batch; it raises to end the search.
         self._charge = charge
@@ -35,8 +35,8 @@ class Training:
         missed, batch = np.empty(0, np.int64), self._sampler.batch
         for first in range(0, len(keys), batch):
             left = most - len(missed)
-            reaches = self._sampler.reaches(aid, keys[first : first + batch], self._target, left)
-            missed = np.append(missed, first + np.flatnonzero(reaches < self._target))
+            reaches = self._sampler.reaches(aid, keys[first : first + batch], self.target, left)
+            missed = np.append(missed, first + np.flatnonzero(reaches < self.target))
             self._charge(len(reaches))
             if len(missed) > most:
                 break
@@ -57,7 +57,7 @@ class Training:
             before = aid.copy()
             # The last of the misses at the front is the one that was met latest: an easy one.
             hard = self._keys[: self.most_misses + 1][::-1][:batch].copy()
-            self._sampler.reinforce(aid, hard, wishes, self._target)
+            self._sampler.reinforce(aid, hard, wishes, self.target)
             self._charge(len(hard))
             if np.array_equal(aid, before):
                 if batch > self.most_misses:

@@ -1,0 +1,93 @@
+"""Groups and deadlines, on one thread.
+
+    python benchmarks/goals.py small [PATTERN]     the n = 50 graphs, 10 s each
+    python benchmarks/goals.py cpsat [PATTERN]     the same on CP-SAT, 60 s each
+    python benchmarks/goals.py large [SECONDS]     real graphs, beside paying by degree
+
+GLCIP_DATA names the reference data, and GLCIP_BASELINES_PYTHON a Python with OR-Tools.
+"""
+
+import dataclasses
+import json
+import os
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+
+import glcip
+from glcip.engines.deadline.adjusting import pay_in_order
+from glcip.engines.run import Run
+from glcip.questions.request import Request
+
+DATA = Path(os.environ["GLCIP_DATA"])
+GOALS = {"three groups": {"group": "third"}, "3 rounds": {"rounds": 3}}
+
+
+def small_cases(pattern):
+    for path in sorted((DATA / "benchmark/sw").glob("SW-n50-*")):
+        instance = glcip.read(path)
+        thirds = [3 * node // instance.nodes for node in range(instance.nodes)]
+        instance = dataclasses.replace(instance, attributes={"third": thirds})
+        for name, goal in GOALS.items():
+            if re.search(pattern, label := f"{path.name}, {name}"):
+                yield label, instance, {"alpha": 0.5, "gamma": 1.1, **goal}
+
+
+def small(pattern=""):
+    for label, instance, goal in small_cases(pattern):
+        result = glcip.solve(instance, time_limit=10, threads=1, **goal)
+        print(label, result.cost, result.lower_bound, f"{result.seconds:.2f}", sep=", ", flush=True)
+
+
+def cpsat(pattern=""):
+    script = Path(__file__).parent / "baselines/goals_with_cpsat.py"
+    for label, instance, goal in small_cases(pattern):
+        problem = Request(**goal).problem(instance)
+        graph, prices, groups = problem.graph, problem.prices, problem.goal.group
+        quotas = [
+            (np.flatnonzero(groups == at).tolist(), int(q))
+            for at, q in enumerate(problem.goal.quota)
+        ]
+        case = {
+            "free": prices.free.tolist(),
+            "steps": by_node(prices.start, prices.need, prices.cost),
+            "arcs_in": by_node(graph.in_start, graph.in_node, graph.in_weight),
+            "quotas": quotas or [(list(range(instance.nodes)), problem.target)],
+            "rounds": goal.get("rounds"),
+            "seconds": 60,
+        }
+        command = [os.environ["GLCIP_BASELINES_PYTHON"], script]
+        answer = subprocess.check_output(command, input=json.dumps(case), text=True)
+        print(label, *json.loads(answer), sep=", ", flush=True)
+
+
+def by_node(start, *columns):
+    return [part.tolist() for part in np.split(np.column_stack(columns), start[1:-1])]
+
+
+def large(seconds=20):
+    for name in ("CA-GrQc", "ego-facebook"):
+        path = DATA / f"graphs/tss/{name}.txt"
+        instance = glcip.read(path, undirected=True, threshold="50%", incentives="seed")
+        for rounds in (2, 5):
+            rival = Run(Request(alpha=0.5, rounds=rounds).problem(instance))
+            pay_in_order(rival, np.argsort(-np.diff(instance.graph.out_start), kind="stable"))
+            result = glcip.solve(
+                instance, alpha=0.5, rounds=rounds, time_limit=float(seconds), threads=1
+            )
+            print(
+                name,
+                rounds,
+                f"by degree {rival.cost}",
+                f"glcip {result.cost}",
+                f"bound {result.lower_bound}",
+                sep=", ",
+                flush=True,
+            )
+
+
+if __name__ == "__main__":
+    {"small": small, "cpsat": cpsat, "large": large}[sys.argv[1]](*sys.argv[2:])

@@ -1,0 +1,336 @@
+"""Plans without proofs: annealing on payments, at a price of worth that just meets the goal."""
+
+import itertools
+import math
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from glcip.engines.deadline.live_rounds import (
+    COST,
+    EARLY,
+    NEED,
+    QUOTA_MET,
+    ROUND,
+    SUPPORT,
+    WORK,
+    WORTH,
+    LiveRounds,
+    advance,
+    begin_move,
+    is_waiting,
+    set_need,
+    undo_move,
+    unpaid,
+)
+from glcip.engines.deadline.timing import least_needs, need_at, needs_of, plan_in_time
+from glcip.engines.deadline.wanted import AnyRun, wanted_by
+from glcip.engines.reach_run import ReachRun
+from glcip.engines.run import SLICE
+from glcip.kernels.arrays import Array
+from glcip.kernels.jit import hot_kernel, subroutine
+from glcip.kernels.random_numbers import below, generator, uniform
+from glcip.model.goal import NO_GROUP
+from glcip.model.graph import Graph, per_node
+from glcip.model.numbers import NEVER
+from glcip.model.prices import prices_at
+from glcip.model.problem import Problem
+
+# Temperatures in mean payments. A cycle starts hot only as far as its length lets it cool again.
+_HOT, _COLD, _WORK_PER_ARC_TO_HEAT = 0.3, 0.04, 2000
+# The first cycle's work for each node and arc, and its growth.
+_FIRST_WORK_PER_ARC, _LEAST_WORK, _GROWTH = 60, 1_000_000, 1.6
+# What a node that is all but in time counts for. More leads to regions that can tip, and misleads.
+_CREDIT = 0.4
+# The shares of moves that only raise a payment, and only lower one; the rest do both.
+_RAISING, _LOWERING = 0.2, 0.2
+# The shares of raises that stay near the lowered node, and of those that go to one of its siblings.
+_LOCAL, _SIBLINGS = 0.6, 0.6
+# The shares of raises and cuts that have a random size, rather than the one that is due.
+_BOLD_RAISES, _PARTIAL_CUTS = 0.4, 0.5
+# The price of worth moves by a factor of e in this many moves for each paid node.
+_MOVES_TO_REPRICE = 20
+# Under a budget all worth counts, so quotas must weigh more in order to hold.
+_QUOTA_WEIGHT = 4.0
+# Replays are spaced by this much work for each node and arc.
+_WORK_PER_REPLAY = 40
+_NANOSECONDS_PER_STEP, _STEPS_PER_MOVE = 2, 30
+
+# The tally: paid nodes, those changed since the best plan, that plan's cost and worth, and records.
+_PAID, _CHANGED, _BEST_COST, _BEST_WORTH, _RECORDS = range(5)
+
+
+class _Walk(NamedTuple):
+    # The nodes that can be paid, most promising first.
+    ranking: Array
+    # Lists, and each node's place in them or -1.
+    paid: Array
+    place: Array
+    changed: Array
+    is_changed: Array
+    best_needs: Array
+    tally: Array
+    worth_price: Array
+    random: Array
+    # `NEVER` where the least cost is sought.
+    budget: int
+    target: int
+    quotas: int
+
+
+def adjusting(run: AnyRun, thread: int) -> Iterator[int]:
+    problem, random = run.problem, generator(run.seed, thread)
+    size, ranking = problem.nodes + problem.instance.arcs, _ranking(problem)
+    if not len(ranking):
+        return
+    length, worth_price = max(_LEAST_WORK, _FIRST_WORK_PER_ARC * size), 0.0
+    for cycle in itertools.count():
+        live, walk = unpaid(problem), _new_walk(run, ranking, random)
+        # The first cycle builds its own plan, since a given one may be poor.
+        if run.plan is not None and cycle:
+            needs = needs_of(problem, run.plan.amounts)
+            yield from _paying(
+                live, walk, np.flatnonzero(needs < problem.prices.free), needs, False
+            )
+        else:
+            yield from _paying_in_order(live, walk, least_needs(problem))
+        payment = max(live.totals[COST], problem.cheapest_payment) / max(walk.tally[_PAID], 1)
+        worth_price = worth_price or max(live.totals[COST], payment) / max(live.totals[WORTH], 1)
+        walk.worth_price[0] = worth_price
+        hot = max(_COLD, _HOT * min(1.0, length / size / _WORK_PER_ARC_TO_HEAT) ** 0.5)
+        done = replayed = records = 0
+        while done < length:
+            payment = max(live.totals[COST], problem.cheapest_payment) / max(walk.tally[_PAID], 1)
+            heat = payment * hot * (_COLD / hot) ** (done / length)
+            steps = min(SLICE, length // 20) // _NANOSECONDS_PER_STEP if done else 0
+            work = _NANOSECONDS_PER_STEP * _anneal(live, walk, heat, int(steps)) + 1
+            done += work
+            is_due = done >= min(length, replayed + _WORK_PER_REPLAY * size) or not replayed
+            if is_due and walk.tally[_RECORDS] > records:
+                records, replayed = walk.tally[_RECORDS], done
+                wanted = wanted_by(run)
+                if walk.tally[_BEST_COST] <= wanted.cost or walk.tally[_BEST_WORTH] >= wanted.worth:
+                    run.keep(plan_in_time(problem, walk.best_needs))
+                    work += 5 * size
+            yield work
+        run.tally("heuristics", work=done)
+        length, worth_price = int(length * _GROWTH), walk.worth_price[0]
+
+
+def pay_in_order(run: AnyRun, order: Array) -> None:
+    """Offer the plan of a ranking: the largest incentive to each node that is not yet in time."""
+    problem = run.problem
+    live, walk = unpaid(problem), _new_walk(run, np.array(order, np.int64), generator(0, 0))
+    sum(_paying_in_order(live, walk, least_needs(problem)))
+    run.keep(plan_in_time(problem, live.rows[:, NEED]))
+
+
+def _ranking(problem: Problem) -> Array:
+    """By the worth that a node has and helps to tip, for the price of its largest incentive."""
+    graph, free, worth = problem.graph, problem.prices.free, problem.goal.worth
+    least = least_needs(problem)
+    payable = np.flatnonzero(least < free)
+    tipped = (
+        np.minimum(graph.out_weight, free[graph.out_node]) * (worth / free.clip(1))[graph.out_node]
+    )
+    gain = worth + per_node(np.add, graph.out_start, tipped) * (problem.goal.last_round > 0)
+    yields = gain[payable] / prices_at(problem.prices, payable, least[payable])
+    return payable[np.argsort(-yields, kind="stable")]
+
+
+def _new_walk(run: AnyRun, ranking: Array, random: Array) -> _Walk:
+    problem, nodes = run.problem, run.problem.nodes
+    return _Walk(
+        ranking,
+        paid=np.empty(nodes, np.int32),
+        place=np.full(nodes, -1, np.int32),
+        changed=np.empty(nodes, np.int32),
+        is_changed=np.zeros(nodes, np.bool_),
+        best_needs=problem.prices.free.copy(),
+        tally=np.array([0, 0, NEVER, -1, 0], np.int64),
+        worth_price=np.zeros(1),
+        random=random,
+        budget=int(run.budget if isinstance(run, ReachRun) else NEVER),
+        target=int(problem.target),
+        quotas=int(problem.goal.quota.sum()),
+    )
+
+
+def _paying_in_order(live: LiveRounds, walk: _Walk, needs: Array) -> Iterator[int]:
+    """First those who are late, in groups that lack worth; then the rest, to make them sooner."""
+    for only_late in (True, False):
+        yield from _paying(live, walk, walk.ranking, needs, True, only_late)
+
+
+def _paying(
+    live: LiveRounds, walk: _Walk, nodes: Array, needs: Array, stops: bool, only_late: bool = False
+) -> Iterator[int]:
+    done = 0
+    while done <= len(nodes):
+        before = live.totals[WORK]
+        done = _pay(
+            live, walk, nodes, needs, done, stops, only_late, SLICE // _NANOSECONDS_PER_STEP
+        )
+        yield _NANOSECONDS_PER_STEP * int(live.totals[WORK] - before)
+
+
+@subroutine
+def _is_met(live: LiveRounds, walk: _Walk) -> bool:
+    return live.totals[WORTH] >= walk.target and live.totals[QUOTA_MET] >= walk.quotas
+
+
+@subroutine
+def _note(live: LiveRounds, walk: _Walk, node: int) -> None:
+    """Bring the lists up to date with the node's need."""
+    is_paid, place = live.rows[node, NEED] < live.prices.free[node], walk.place[node]
+    if is_paid and place < 0:
+        walk.paid[walk.tally[_PAID]], walk.place[node] = node, walk.tally[_PAID]
+        walk.tally[_PAID] += 1
+    elif place >= 0 and not is_paid:
+        walk.tally[_PAID] -= 1
+        moved = walk.paid[walk.tally[_PAID]]
+        walk.paid[place], walk.place[moved] = moved, place
+        walk.place[node] = -1
+    if not walk.is_changed[node]:
+        walk.changed[walk.tally[_CHANGED]], walk.is_changed[node] = node, True
+        walk.tally[_CHANGED] += 1
+
+
+@hot_kernel
+def _pay(
+    live: LiveRounds,
+    walk: _Walk,
+    nodes: Array,
+    needs: Array,
+    done: int,
+    stops: bool,
+    only_late: bool,
+    steps: int,
+) -> int:
+    """Pay nodes within the budget. Returns how many are done, and one more once all is settled."""
+    until, goal = live.totals[WORK] + steps, live.goal
+    while live.totals[WORK] < until:
+        if is_waiting(live):
+            advance(live)
+            continue
+        if done == len(nodes) or (stops and _is_met(live, walk)):
+            return len(nodes) + 1
+        node, group = nodes[done], goal.group[nodes[done]]
+        done += 1
+        live.totals[WORK] += 5
+        is_served = live.totals[QUOTA_MET] < walk.quotas and (
+            group == NO_GROUP or live.by_group[group] >= goal.quota[group]
+        )
+        if not (only_late and (is_served or live.rows[node, ROUND] <= goal.last_round)):
+            begin_move(live)
+            set_need(live, node, needs[node])
+            if live.totals[COST] > walk.budget:
+                undo_move(live)
+            _note(live, walk, node)
+    return done
+
+
+@subroutine
+def _energy(live: LiveRounds, walk: _Walk) -> float:
+    cost = live.totals[COST]
+    quota_weight = 1.0 if walk.budget == NEVER else _QUOTA_WEIGHT
+    score = min(live.totals[WORTH], walk.target) + quota_weight * live.totals[QUOTA_MET]
+    return (
+        cost + max(0, cost - walk.budget) - walk.worth_price[0] * (score + _CREDIT * live.credit[0])
+    )
+
+
+@subroutine
+def _nearby(graph: Graph, random: Array, source: int) -> int:
+    """One of those it influences, or one who shares that with it."""
+    first, end = graph.out_start[source], graph.out_start[source + 1]
+    if first == end:
+        return source
+    node = graph.out_node[first + below(random, end - first)]
+    if uniform(random) >= _SIBLINGS:
+        return node
+    first, end = graph.in_start[node], graph.in_start[node + 1]
+    return graph.in_node[first + below(random, end - first)]
+
+
+@subroutine
+def _raised(live: LiveRounds, random: Array, node: int) -> int:
+    """A need that makes the node a round sooner, or some more."""
+    influence = max(0, min(live.rows[node, EARLY], live.rows[node, NEED] - 1))
+    if uniform(random) < _BOLD_RAISES:
+        influence = max(0, below(random, 2 * influence + 1) - influence)
+    return need_at(live.prices, node, influence)
+
+
+@subroutine
+def _lowered(live: LiveRounds, random: Array, node: int) -> int:
+    """No payment, or else one that changes no round, or else a smaller one."""
+    prices, need = live.prices, live.rows[node, NEED]
+    if live.rows[node, ROUND] > live.goal.last_round:
+        return prices.free[node]
+    lower = need_at(prices, node, live.rows[node, SUPPORT])
+    if lower <= need and uniform(random) < _PARTIAL_CUTS:
+        lower = need_at(prices, node, need + 1 + below(random, prices.free[node] - need))
+    return lower if lower > need else prices.free[node]
+
+
+@subroutine
+def _record(live: LiveRounds, walk: _Walk) -> bool:
+    """Keep the plan if it is the best. Returns whether worth should become dearer."""
+    tally, cost, worth = walk.tally, live.totals[COST], live.totals[WORTH]
+    if walk.budget == NEVER:
+        wants_more = not _is_met(live, walk)
+        is_best = not wants_more and cost < tally[_BEST_COST]
+    else:
+        wants_more = cost <= walk.budget and not _is_met(live, walk)
+        is_valid = cost <= walk.budget and live.totals[QUOTA_MET] >= walk.quotas
+        is_best = is_valid and (worth, -cost) > (tally[_BEST_WORTH], -tally[_BEST_COST])
+    if is_best:
+        for at in range(tally[_CHANGED]):
+            node = walk.changed[at]
+            walk.best_needs[node], walk.is_changed[node] = live.rows[node, NEED], False
+        tally[_CHANGED], tally[_BEST_COST], tally[_BEST_WORTH] = 0, cost, worth
+        tally[_RECORDS] += 1
+    return wants_more
+
+
+@hot_kernel
+def _anneal(live: LiveRounds, walk: _Walk, heat: float, steps: int) -> int:
+    random, began = walk.random, live.totals[WORK]
+    # A move that takes more than a few whole cascades is given up.
+    most_steps = 20 * (len(live.rows) + len(live.graph.out_node)) + 1000
+    while True:
+        rate = 1 + 1 / (_MOVES_TO_REPRICE * (walk.tally[_PAID] + 5))
+        dearer = walk.worth_price[0] * rate if _record(live, walk) else walk.worth_price[0] / rate
+        walk.worth_price[0] = min(max(dearer, 1e-30), 1e30)
+        if live.totals[WORK] >= began + steps:
+            return live.totals[WORK] - began
+        live.totals[WORK] += _STEPS_PER_MOVE
+        until, kind = live.totals[WORK] + most_steps, uniform(random)
+        up = walk.ranking[int(len(walk.ranking) * uniform(random) ** 3)]
+        down = -1
+        if walk.tally[_PAID]:
+            down = walk.paid[below(random, walk.tally[_PAID])]
+            up = _nearby(live.graph, random, down) if uniform(random) < _LOCAL else up
+        if kind < _RAISING:
+            down = -1
+        elif kind < _RAISING + _LOWERING or up == down:
+            up = -1
+        limit = _energy(live, walk) - heat * math.log(1 - uniform(random))
+        begin_move(live)
+        for node in (up, down):
+            if node >= 0:
+                is_up = node == up
+                need = _raised(live, random, node) if is_up else _lowered(live, random, node)
+                set_need(live, node, need)
+                # After lowering, rounds only get later, so the energy only rises.
+                while is_waiting(live) and (is_up or _energy(live, walk) <= limit):
+                    advance(live)
+                    if live.totals[WORK] > until:
+                        limit, is_up = -math.inf, False
+        if is_waiting(live) or _energy(live, walk) > limit:
+            undo_move(live)
+        for node in (up, down):
+            if node >= 0:
+                _note(live, walk, node)

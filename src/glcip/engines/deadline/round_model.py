@@ -1,0 +1,176 @@
+"""A model with a column for each node and round, on SCIP. With one round it is a covering problem.
+
+Its numbers are rounded so that every plan stays in it, and costs no more. So its bounds hold, and
+its solutions are replayed.
+"""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+from pyscipopt import SCIP_PARAMSETTING, SCIP_STAGE
+
+from glcip.engines.deadline.timing import plan_in_time
+from glcip.engines.deadline.wanted import AnyRun, Wanted, rule_out, wanted_by
+from glcip.engines.limits import WORK_PER_SECOND, Limits
+from glcip.engines.mip.formulations.levels import (
+    MAX_COEFFICIENT,
+    arcs_into,
+    build_levels,
+    coefficients,
+)
+from glcip.engines.mip.program import Program, Row, row
+from glcip.engines.mip.scip import Scip, lp_work
+from glcip.engines.mip.tolerances import (
+    MAX_RANKED_COST,
+    NOT_WHOLE,
+    OBJECTIVE_KEPT,
+    limit_admitting,
+    whole_bound,
+)
+from glcip.engines.reach_run import ReachRun
+from glcip.errors import InputError
+from glcip.kernels.arrays import Array
+from glcip.model.problem import Problem
+
+# Beyond this many nodes and arcs times rounds, even the first LP takes minutes.
+_MOST_SIZE = 200_000
+# SCIP's turns grow, since it is slow to resume: in tree nodes, and seconds under a time limit.
+_FIRST_NODES, _FIRST_SECONDS, _GROWTH = 20, 0.3, 1.5
+_WORK_PER_ROW = 50_000
+
+
+def can_model(problem: Problem) -> bool:
+    return (problem.nodes + problem.instance.arcs) * max(1, problem.goal.last_round) <= _MOST_SIZE
+
+
+class RoundModel(Program):
+    """x[t, i]: node i is active by round t. u[l]: its node is paid level l or a higher one."""
+
+    def __init__(self, problem: Problem, budget: int | None) -> None:
+        super().__init__()
+        self.problem, self._budget = problem, budget
+        self.levels = levels = build_levels(problem)
+        self._weight, self._need = coefficients(problem.graph, levels)
+        worth = problem.goal.worth
+        self.worth_unit = max(1, int(np.gcd.reduce(worth)))
+        self.worth_unit *= max(1, -(-int(worth.max()) // self.worth_unit // MAX_COEFFICIENT))
+        self._worth = -(-worth // self.worth_unit)
+        self._paid = np.flatnonzero(levels.rank)
+        self._extra = levels.cost[self._paid] - levels.cost[self._paid - 1]
+        self.largest = int((levels.cost if budget is None else self._worth).max())
+        last, nodes = problem.goal.last_round, np.arange(problem.nodes)
+        gain = self._worth * (budget is not None)
+        self.x = np.array(
+            [
+                self.add_columns(f"x{now}", nodes, cost=-gain * (now == last))
+                for now in range(last + 1)
+            ]
+        )
+        self.u = np.full(len(levels.node), -1)
+        self.u[self._paid] = self.add_columns(
+            "u", self._paid, cost=self._extra * (budget is None), branch_first=True
+        )
+
+    def needs(self, point: Array) -> Array:
+        needs, taken = self.problem.prices.free.copy(), self._paid[point[self.u[self._paid]] > 0.5]
+        np.minimum.at(needs, self.levels.node[taken], self.levels.need[taken])
+        return needs
+
+    def rows(self) -> Iterator[Row]:
+        for node in range(self.problem.nodes):
+            yield from self.staying_active(node)
+            yield from self.rising_levels(node)
+            yield from self.activation(node)
+        yield from self.goal()
+
+    def staying_active(self, node: int) -> Iterator[Row]:
+        for now in range(1, len(self.x)):
+            yield row(([1, -1], self.x[[now - 1, now], node]), high=0)
+
+    def rising_levels(self, node: int) -> Iterator[Row]:
+        """Only a node that is in time is paid."""
+        chain = [self.x[-1, node], *self.u[self.levels.of(node)][1:]]
+        for at in range(1, len(chain)):
+            yield row(([1, -1], [chain[at], chain[at - 1]]), high=0)
+
+    def activation(self, node: int) -> Iterator[Row]:
+        """For each level: a node paid no more has its need, less what higher levels make up for."""
+        graph, levels = self.problem.graph, self.levels.of(node)
+        arcs, needs, paid = arcs_into(graph, node), self._need[levels], self.u[levels][1:]
+        eased = -np.diff(needs)
+        if needs[0] > 0:
+            unaided = paid[-1:] if needs[-1] == 0 else []
+            yield row((1, self.x[0, node]), (-1, unaided), high=0)
+        for level in np.flatnonzero(needs):
+            weights = np.minimum(self._weight[arcs], needs[level])
+            for now in range(1, len(self.x)):
+                influence = weights, self.x[now - 1, graph.in_node[arcs]]
+                own = -needs[level], self.x[now, node]
+                yield row(influence, (eased[level:], paid[level:]), own, low=0)
+
+    def goal(self) -> Iterator[Row]:
+        goal, unit = self.problem.goal, self.worth_unit
+        for group in np.flatnonzero(goal.quota):
+            members = goal.group == group
+            yield row(
+                (self._worth[members], self.x[-1, members]), low=-(-goal.quota[group] // unit)
+            )
+        if self._budget is None:
+            yield row((self._worth, self.x[-1]), low=-(-self.problem.target // unit))
+        else:
+            coarser = max(1, -(-int(self._extra.max(initial=1)) // MAX_COEFFICIENT))
+            most = self._budget // self.levels.cost_unit // coarser
+            yield row((self._extra // coarser, self.u[self._paid]), high=most)
+
+
+def modelling_rounds(run: AnyRun) -> Iterator[int]:
+    problem, has_budget = run.problem, isinstance(run, ReachRun)
+    try:
+        model = RoundModel(problem, wanted_by(run).cost if has_budget else None)
+    except InputError:
+        return  # too many incentives by the unit to list
+    factor = NOT_WHOLE if model.largest > MAX_RANKED_COST else 1.0
+    with Scip(run.seed) as scip:
+        if not scip.load(model, run.limits, factor):
+            return
+        solver = scip.model
+        solver.setHeuristics(SCIP_PARAMSETTING.FAST)
+        solver.setParams(OBJECTIVE_KEPT | {"presolving/maxrestarts": 0})
+        size, iterations = model.size + solver.getNConss(), 0
+        yield _WORK_PER_ROW * size
+        nodes, seconds = _FIRST_NODES, _FIRST_SECONDS
+        while solver.getStage() < SCIP_STAGE.SOLVED:
+            wanted = wanted_by(run)
+            dearest = wanted.cost // model.levels.cost_unit
+            limit = factor * limit_admitting(
+                -wanted.worth // model.worth_unit if has_budget else dearest
+            )
+            if limit < solver.getObjlimit():
+                solver.setObjlimit(limit)
+            solver.setParam("limits/nodes", int(nodes))
+            is_timed, began = run.limits.work_left() == math.inf, run.limits.elapsed()
+            scip.solve(Limits(seconds if is_timed else math.inf, parent=run.limits))
+            if solver.getStage() >= SCIP_STAGE.PRESOLVED:
+                _learn(run, model, scip, factor)
+                before, iterations = iterations, solver.getNLPIterations()
+            else:
+                before = iterations
+            spent = run.limits.elapsed() - began
+            yield (
+                int(spent * WORK_PER_SECOND)
+                if is_timed
+                else lp_work(iterations - before + 10, size)
+            )
+            nodes, seconds = nodes * _GROWTH + _FIRST_NODES, seconds * _GROWTH
+
+
+def _learn(run: AnyRun, model: RoundModel, scip: Scip, factor: float) -> None:
+    solver = scip.model
+    if solver.getNSols():
+        point = scip.values(solver.getBestSol(), range(model.size))
+        run.keep(plan_in_time(run.problem, model.needs(point)))
+    # Above its limit SCIP has not looked, so a bound says nothing of what lies there.
+    bound = math.inf if solver.getStatus() == "infeasible" else solver.getDualbound()
+    bound = whole_bound(min(bound, solver.getObjlimit()) / factor)
+    rule_out(run, Wanted(max(bound, 0) * model.levels.cost_unit - 1, -bound * model.worth_unit + 1))
