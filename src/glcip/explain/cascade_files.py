@@ -38,7 +38,7 @@ def writer_for(path: FilePath) -> Callable[[Trace, FilePath], None]:
 
 
 def _write_csv(simulation: Trace, path: FilePath) -> None:
-    own = own_columns(simulation.instance, Activation._fields)
+    own = _own_columns(simulation, Activation._fields)
 
     def cells_of(node: int) -> Iterator[Any]:
         return (cells[node] for cells in own.values())
@@ -52,12 +52,15 @@ def _write_csv(simulation: Trace, path: FilePath) -> None:
     write_table(path, _as_text((*Activation._fields, *own)), map(_as_text, rows))
 
 
-def own_columns(instance: Instance, taken: Iterable[str]) -> dict[str, Sequence[Any]]:
-    """The user's own columns and the nodes' values, under names that are not taken."""
+def _own_columns(simulation: Trace, taken: Iterable[str]) -> dict[str, Sequence[Any]]:
+    """Who is protected, the user's own columns and the values, under names that are not taken."""
+    instance = simulation.instance
     columns = {name: list(cells) for name, cells in instance.attributes.items()}
     if instance.values is not None and (name := _value_name(instance)) not in columns:
         columns[name] = [unscaled(value, instance.value_scale) for value in instance.values]
     used, named = set(taken), dict[str, Sequence[Any]]()
+    if simulation.blocked:
+        named["protected"] = simulation.protected.tolist()
     for name, cells in columns.items():
         while name.lower() in used or name in named:
             name = f"node_{name}"
@@ -76,7 +79,7 @@ def _as_text(row: Iterable[object]) -> list[object]:
 
 
 def _write_graphml(simulation: Trace, path: FilePath) -> None:
-    own = own_columns(simulation.instance, _ATTRIBUTES["node"])
+    own = _own_columns(simulation, _ATTRIBUTES["node"])
     # Line by line, since NetworkX would hold a million nodes as a tree of XML elements.
     with replacing(path) as scratch, scratch.open("w", encoding="utf-8") as file:
         file.write('<?xml version="1.0" encoding="UTF-8"?>\n')
@@ -97,6 +100,8 @@ def _write_graphml(simulation: Trace, path: FilePath) -> None:
 
 def _kind_of(cells: Sequence[Any]) -> str:
     kinds = set(map(type, cells)) - {type(None)}
+    if kinds == {bool}:
+        return "boolean"
     return "long" if kinds == {int} else "double" if kinds <= {int, float} else "string"
 
 
@@ -113,7 +118,7 @@ def _node_elements(simulation: Trace, own: list[Sequence[Any]]) -> Iterator[str]
             incentive=unscaled(amount, instance.scale),
             threshold=unscaled(threshold, instance.scale),
             **{
-                f"own{at}": escape(printable(cells[node]))
+                f"own{at}": _xml(cells[node])
                 for at, cells in enumerate(own)
                 if cells[node] is not None
             },
@@ -122,7 +127,7 @@ def _node_elements(simulation: Trace, own: list[Sequence[Any]]) -> Iterator[str]
 
 
 def _edge_elements(simulation: Trace) -> Iterator[str]:
-    graph, scale = simulation.instance.graph, simulation.instance.scale
+    graph, scale = simulation.whole_graph, simulation.instance.scale
     tails = owners(graph.out_start)
     tips = simulation.spread.tipped_by[graph.out_node] == tails
     for first in range(0, len(tails), _ARCS_AT_ONCE):
@@ -135,6 +140,10 @@ def _edge_elements(simulation: Trace) -> Iterator[str]:
 
 def _data(**values: object) -> str:
     return "".join(f'<data key="{key}">{value}</data>' for key, value in values.items())
+
+
+def _xml(cell: object) -> str:
+    return _truth(cell) if isinstance(cell, bool) else escape(printable(cell))
 
 
 def _truth(value: bool) -> str:

@@ -43,7 +43,10 @@ def plot_cascade(
     if (by := by or aim.settings.get("group")) is None:
         ax = _axes(ax, "round", "active value" if aim.has_values else "active nodes")
         ax.plot(totals, color=BLUE, marker=marker, label="active")
-        ax.axhline(aim.unscaled(simulation.needed), color=ORANGE, linestyle="--", label="target")
+        if simulation.has_target:
+            ax.axhline(
+                aim.unscaled(simulation.needed), color=ORANGE, linestyle="--", label="target"
+            )
     else:
         ax = _axes(ax, "round", "% of the value active" if aim.has_values else "% active")
         for group in colour_groups(simulation, by):
@@ -72,8 +75,10 @@ def plot_network(
     ax = _axes(ax, "", "")
     from matplotlib.collections import LineCollection
 
-    points, paid = positions(instance.graph), simulation.is_paid
-    ends = np.column_stack((owners(instance.graph.out_start), instance.graph.out_node))
+    points, paid = positions(simulation.whole_graph), simulation.is_paid
+    ends = np.column_stack(
+        (owners(simulation.whole_graph.out_start), simulation.whole_graph.out_node)
+    )
     links = points[np.unique(np.sort(ends), axis=0)]
     width = 0.8 if len(links) < 500 else 0.3
     ax.add_collection(LineCollection(list(links), color=GREY, alpha=0.4, linewidth=width, zorder=1))
@@ -89,7 +94,7 @@ def plot_network(
     ax.set_axis_off()
     ax.margins(0.08)
     ax.set(xlim=ax.get_xlim(), ylim=ax.get_ylim())
-    named = np.lexsort((-np.diff(instance.graph.out_start), ~paid, ~kept))
+    named = np.lexsort((-np.diff(simulation.whole_graph.out_start), ~paid, ~kept))
     named = named[: instance.nodes if instance.nodes <= _MOST_LABELLED else (paid | kept).sum()]
     labels = [(node, instance.labels[node]) for node in named[:_MOST_LABELLED].tolist()]
     place_labels(ax, points, labels, gap=2 + 0.75 * size**0.5)

@@ -1,17 +1,21 @@
 """The cascade of a given plan, node by node."""
 
 from collections.abc import Hashable, Iterable, Mapping
+from dataclasses import replace
 from fractions import Fraction
+from typing import Any
 
 import numpy as np
 
 from glcip.errors import InputError
 from glcip.explain.cascade_files import writer_for
+from glcip.explain.defended import defended_by
 from glcip.explain.stories import headline, story, story_text
 from glcip.explain.trace import Trace
 from glcip.io.files import FilePath
 from glcip.model.aim import Aim
 from glcip.model.cascade import cascade
+from glcip.model.defence.result import Defence
 from glcip.model.groups import Part, breakdown
 from glcip.model.instance import Instance
 from glcip.model.numbers import Number
@@ -22,6 +26,7 @@ from glcip.model.result_fields import Payment
 from glcip.model.shares import Share
 from glcip.questions.request import Request
 from glcip.solver.arguments import Effort
+from glcip.wording import shown
 
 
 class Simulation(Trace):
@@ -52,7 +57,7 @@ class Simulation(Trace):
 
 def simulate(
     instance: Instance,
-    plan: Result | Iterable[Payment] = (),
+    plan: Result | Defence | Iterable[Payment] = (),
     *,
     seeds: Iterable[Hashable] = (),
     alpha: Share | None = None,
@@ -63,7 +68,8 @@ def simulate(
 ) -> Simulation:
     """Run the cascade of a result, of bare payments, of `seeds` that start active, or of both.
 
-    The goal and Γ are the result's unless given; without a result they are all nodes, and 1.
+    The goal and Γ are the result's unless given; without a result they are all nodes, and 1. Of a
+    defence, the attack is run on what it leaves of the network.
 
     >>> import glcip
     >>> instance = glcip.generate("small-world", nodes=30, degree=4, seed=1)
@@ -71,6 +77,9 @@ def simulate(
     >>> glcip.simulate(instance, result).active == result.active
     True
     """
+    if isinstance(plan, Defence):
+        goal = {"group": group, "group_alpha": group_alpha, "rounds": rounds}
+        return _attack_on(instance, plan, seeds, alpha, gamma, goal)
     result = plan if isinstance(plan, Result) else None
     if result is not None:
         require_same_network(instance, result)
@@ -96,6 +105,25 @@ def simulate(
     spread = cascade(instance, gamma, np.where(seeded, instance.threshold, amounts))
     by_node = dict(zip(paid, payments, strict=True))
     return Simulation(instance, gamma, aim, needed, quotas, amounts, seeded, spread, by_node)
+
+
+def _attack_on(
+    instance: Instance,
+    defence: Defence,
+    seeds: Iterable[Hashable],
+    alpha: Share | None,
+    gamma: Number | None,
+    goal: Mapping[str, Any],
+) -> Simulation:
+    left, protected = defended_by(instance, defence)
+    alpha = defence.settings.get("attacker_alpha") if alpha is None else alpha
+    gamma = defence.settings.get("gamma") if gamma is None else gamma
+    run = simulate(left, defence.attack, seeds=seeds, alpha=alpha, gamma=gamma, **goal)
+    if seeded := [node for node in protected if run.seeded[node]]:
+        raise InputError(
+            f"{shown(instance.labels[seeded[0]])} is protected, so it cannot be a seed"
+        )
+    return replace(run, has_target=alpha is not None, blocked=protected, uncut=instance.graph)
 
 
 def _reach_claimed(aim: Aim, result: Result) -> tuple[int, list[int]]:

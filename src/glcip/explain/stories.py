@@ -21,6 +21,8 @@ def headline(simulation: Trace) -> str:
     deed = f"The cascade activates {simulation.active:,} of {simulation.instance.nodes:,} nodes"
     if aim.has_values:
         when += f", worth {number(simulation.value)} of {number(aim.unscaled(aim.total))}"
+    if simulation.blocked:
+        when += f", with {counted(len(simulation.blocked), 'node')} protected"
     lack, target = simulation.needed - simulation.worth, number(aim.unscaled(simulation.needed))
     verdict = "meets" if lack <= 0 else f"is {number(aim.unscaled(lack))} short of"
     verdict += f" the target of {target}"
@@ -31,7 +33,7 @@ def headline(simulation: Trace) -> str:
         verdict = "meets the target in every group"
     late = len(simulation.spread.order) - simulation.active
     later = f" Too late to count, {late:,} more follow by round {last:,}." if late else ""
-    return f"{deed} {when}, which {verdict}.{later}"
+    return f"{deed} {when}{f', which {verdict}' * simulation.has_target}.{later}"
 
 
 def story(simulation: Trace, node: int) -> list[Sentence]:

@@ -10,7 +10,7 @@ import numpy as np
 from glcip.kernels.arrays import Array
 from glcip.model.aim import Aim
 from glcip.model.cascade import Cascade
-from glcip.model.graph import owners, per_node
+from glcip.model.graph import Graph, owners, per_node
 from glcip.model.instance import Instance
 from glcip.model.numbers import Number, unscaled
 from glcip.model.payments import seed_offers
@@ -43,8 +43,10 @@ class Trace:
     seeded: Array
     spread: Cascade
     payments: dict[int, Payment] = field(default_factory=dict)
-    # The nodes that a defence has taken out of the cascade.
+    has_target: bool = True
+    # The nodes that a defence has cut out of the instance, and the graph that still holds them.
     blocked: tuple[int, ...] = ()
+    uncut: Graph | None = None
     # Under a random model, each node's chance of adopting; the spread then holds only the seeds.
     chances: Array | None = None
 
@@ -80,6 +82,10 @@ class Trace:
     @property
     def meets_target(self) -> bool:
         return self.worth >= self.needed and all(g.reached >= g.target for g in self.groups)
+
+    @property
+    def whole_graph(self) -> Graph:
+        return self.uncut or self.instance.graph
 
     @cached_property
     def protected(self) -> Array:

@@ -1,6 +1,6 @@
 from functools import partial
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
@@ -9,10 +9,15 @@ from glcip.cli.options.goal import By
 from glcip.cli.options.rivals import Lists, read_lists
 from glcip.cli.options.source import InputOptions
 from glcip.cli.options.uncertainty import Noise, Samples, Vary
-from glcip.cli.saved_plans import prepare_output, read_with_result
+from glcip.cli.saved_plans import prepare_output, read_with_defence, read_with_result
 from glcip.errors import InputError
 from glcip.io.files import write_somewhere
 from glcip.wording import printable
+
+if TYPE_CHECKING:
+    from glcip.model.defence.result import Defence
+    from glcip.model.instance import Instance
+    from glcip.model.result import Result
 
 EXAMPLE = "examples/edges.csv result.json -o report.html"
 # Up to this many arcs, the rivals take a second or two.
@@ -38,7 +43,7 @@ def command(
         bool, typer.Option("--curve", help="Add least cost against reach.")
     ] = False,
     time_limit: Annotated[
-        float, typer.Option(help="Seconds for the curve, and for the plan without groups.")
+        float, typer.Option(help="Seconds for the curve, and for each plan to compare with.")
     ] = 10,
     noise: Noise = None,
     vary: Vary = None,
@@ -59,11 +64,20 @@ def command(
     if vary and noise is None:
         raise InputError("--vary needs the --noise that it is about")
     prepare_output(output, [*source.paths(), result_file, *(lists or ())])
-    instance, result = read_with_result(source, result_file, alpha, gamma, [output])
-    by, own = by and column_named(instance, by), read_lists(lists, instance)
-    simulation = replayed(instance, result)
     effort: dict[str, Any] = {"time_limit": time_limit, "threads": threads, "seed": seed}
     extras: dict[str, Any] = {"title": source.file.name if title is None else title, "by": by}
+
+    def save(instance: "Instance", result: "Result | Defence") -> None:
+        write_somewhere(output, partial(write_report, instance, result, **extras, **effort))
+        print(f"Wrote {printable(output)}.")
+
+    for_plans = {"--noise": noise, "--curve": with_curve, "--list": lists}
+    if defended := read_with_defence(source, result_file, for_plans, [output]):
+        return save(*defended)
+    instance, result = read_with_result(source, result_file, alpha, gamma, [output])
+    simulation, own = replayed(instance, result), read_lists(lists, instance)
+    if by is not None:
+        column_named(instance, by)  # a wrong name is told before any long solve
     if noise is not None:
         from glcip.explain.stress import stress_test
 
@@ -83,5 +97,4 @@ def command(
             name: result.settings[name] for name in ("group", "rounds") if name in result.settings
         }
         extras["curve"] = curve(instance, gamma=simulation.gamma, start=result, **goal, **effort)
-    write_somewhere(output, partial(write_report, instance, result, **extras))
-    print(f"Wrote {printable(output)}.")
+    save(instance, result)

@@ -13,13 +13,14 @@ from glcip.cli.options.common import Alpha, AsJson, Gamma, Seed
 from glcip.cli.options.goal import By, GoalOptions
 from glcip.cli.options.source import InputOptions
 from glcip.cli.options.uncertainty import Noise, Samples, Vary
-from glcip.cli.saved_plans import prepare_output, read_with_result
+from glcip.cli.saved_plans import prepare_output, read_with_defence, read_with_result
 from glcip.errors import InputError
 from glcip.wording import number
 
 if TYPE_CHECKING:
     from glcip.explain.simulation import Simulation
     from glcip.explain.trace import Activation
+    from glcip.model.result import Result
 
 EXAMPLE = "examples/edges.csv result.json --noise 10%"
 _ROWS_SHOWN = 40
@@ -33,7 +34,7 @@ def command(
         Path | None,
         typer.Argument(
             metavar="[RESULT]",
-            help="A saved result (.json), a plan (.csv, .xlsx), or names, one a line.",
+            help="A saved result or defence (.json), a plan (.csv, .xlsx), or names, one a line.",
         ),
     ] = None,
     seeds: Annotated[
@@ -64,6 +65,8 @@ def command(
     from glcip.explain.cascade_files import writer_for
     from glcip.explain.simulation import simulate
     from glcip.explain.stress import stress_test, stress_to_dict
+    from glcip.model.defence.result import Defence
+    from glcip.model.defence.sentences import without_protection
 
     if result_file is None and not seeds:
         raise InputError("give a saved result or plan, or --seeds")
@@ -74,11 +77,13 @@ def command(
     write = writer_for(output) if output else None
     for path in filter(None, (plot, draw)):
         plots.require_plotting(path)
-    instance, result = (
-        read_with_result(source, result_file, alpha, gamma, [output, plot, draw])
-        if result_file
-        else (source.read(), None)
-    )
+    outputs = [output, plot, draw]
+    result: Result | Defence | None = None
+    if result_file is None:
+        instance = source.read()
+    else:
+        defended = read_with_defence(source, result_file, {"--noise": noise}, outputs)
+        instance, result = defended or read_with_result(source, result_file, alpha, gamma, outputs)
     names = [name for typed in seeds or () for name in _names(typed, instance.index)]
     if draw:
         plots.require_drawable(instance)
@@ -105,7 +110,10 @@ def command(
         extras |= {"by": [part._asdict() for part in parts]} if parts else {}
         print(json.dumps(_to_dict(simulation) | extras))
         return
-    print(simulation, *stories.values(), *filter(None, [stress]), sep="\n\n")
+    headline = str(simulation)
+    if isinstance(result, Defence) and result.threat != "target" and not names and gamma is None:
+        headline += f" {without_protection(result)}"
+    print(headline, *stories.values(), *filter(None, [stress]), sep="\n\n")
     if by is not None:
         print_breakdown(by, parts)
     if not (stories or stress):
@@ -122,8 +130,7 @@ def _names(typed: str, known: dict[str, int]) -> list[str]:
 
 def _print_activations(simulation: "Simulation") -> None:
     rows = [
-        _cells(row, simulation.is_seed[simulation.instance.index[str(row.node)]])
-        for row in itertools.islice(simulation.activations(), _ROWS_SHOWN)
+        _cells(row, simulation) for row in itertools.islice(simulation.activations(), _ROWS_SHOWN)
     ]
     header = ("node", "round", "tipped by", "incentive", "influence", "threshold")
     print_table(header, rows, text_columns=(0, 2))
@@ -131,9 +138,14 @@ def _print_activations(simulation: "Simulation") -> None:
         print(f" and {rest:,} more; -o cascade.csv saves them all.")
 
 
-def _cells(row: "Activation", is_seed: bool) -> list[str]:
+def _cells(row: "Activation", simulation: "Simulation") -> list[str]:
+    node = simulation.instance.index[str(row.node)]
+    is_seed, never = (
+        simulation.is_seed[node],
+        "protected" if simulation.protected[node] else "never",
+    )
     incentive = "seed" if is_seed else number(row.incentive) if row.incentive else ""
-    when = "never" if row.round is None else number(row.round)
+    when = never if row.round is None else number(row.round)
     tipper = "" if row.tipped_by is None else str(row.tipped_by)
     return [str(row.node), when, tipper, incentive, number(row.influence), number(row.threshold)]
 
@@ -148,13 +160,14 @@ def _to_dict(simulation: "Simulation") -> dict[str, Any]:
     return {
         "format": 1,
         "nodes": simulation.instance.nodes,
-        "target": simulation.target,
+        "target": simulation.target if simulation.has_target else None,
         "active": simulation.active,
         "value": simulation.value,
         "value_target": simulation.value_target,
         "groups": [group._asdict() for group in simulation.groups],
         "rounds": simulation.aim.rounds,
-        "meets_target": simulation.meets_target,
+        "meets_target": simulation.meets_target if simulation.has_target else None,
+        "protected": [str(simulation.instance.labels[node]) for node in simulation.blocked],
         "per_round": simulation.per_round,
         "activations": [row._asdict() for row in rows],
     }

@@ -38,7 +38,7 @@ class Row(NamedTuple):
         """The better of two rows has more."""
         if self.meets_target:
             return 2, -(self.cost or 0)
-        return self.least_share or 0, self.reach
+        return self.least_share or 0, self.reach, -(self.cost or 0)
 
 
 @dataclass(frozen=True, eq=False)
@@ -148,8 +148,9 @@ def _on_reach(ours: Row, best: Row, budget: Number) -> str:
     elif ours.reach > best.reach > 0:
         deed += f", {percent(ours.reach / best.reach - 1)} more than any rival"
     opening = f"Within a budget of {number(budget)}, {_name(ours).lower()} reaches {deed}."
-    if ours.merit == best.merit:
-        return f"{opening} So does the best rival, {best.strategy}."
+    if ours.merit[:2] == best.merit[:2]:
+        dearer = f", but at a cost of {number(best.cost)}" * (ours.merit > best.merit)
+        return f"{opening} So does the best rival, {best.strategy}{dearer}."
     return f"{opening} The best rival, {best.strategy}, reaches {theirs}."
 
 

@@ -21,7 +21,9 @@ _MODELS = {
 }
 
 
-def assumptions(instance: Instance, settings: Mapping[str, Any]) -> list[tuple[str, str]]:
+def assumptions(
+    instance: Instance, settings: Mapping[str, Any], has_payers: bool
+) -> list[tuple[str, str]]:
     """Pairs of a subject and a sentence or two."""
     model = settings.get("model")
     found = {
@@ -29,6 +31,8 @@ def assumptions(instance: Instance, settings: Mapping[str, Any]) -> list[tuple[s
         "Incentives": " ".join(_incentives(instance)),
         "Direction": _direction(instance, model is None),
     }
+    if not has_payers:
+        del found["Incentives"]
     if active := int(instance.already_active.sum()):
         found["At the start"] = f"Active without any payment: {counted(active, 'node')}."
     if instance.values is not None:

@@ -28,8 +28,10 @@ from glcip.explain.report.page_data import (
     rounds_data,
 )
 from glcip.explain.report.sections import Bars, Histogram, Section, section_data
-from glcip.explain.report.subject import Subject, about_plan
+from glcip.explain.report.subject import Subject, about_defence, about_plan
 from glcip.io.files import FilePath, write_text
+from glcip.model.defence.result import Defence
+from glcip.model.groups import column_named
 from glcip.model.instance import Instance
 from glcip.model.reach import has_useful_bound
 from glcip.model.result import Result
@@ -57,7 +59,7 @@ _SCRIPTS = (
 
 def write_report(
     instance: Instance,
-    result: Result,
+    result: Result | Defence,
     path: FilePath,
     *,
     title: str = "",
@@ -65,10 +67,14 @@ def write_report(
     curve: "Curve | None" = None,
     stress: "StressTest | None" = None,
     comparison: "Comparison | None" = None,
+    time_limit: float | None = 10,
+    threads: int | None = None,
+    seed: int = 0,
 ) -> None:
     """Write a page that explains a result, works offline, and stays under 5 MB.
 
-    `by` names the nodes' column that colours the page and breaks its figures down.
+    `by` names the nodes' column that colours the page and breaks its figures down. The limits
+    are for a defence, which is set beside protecting the best-connected nodes.
 
     >>> import glcip, pathlib, tempfile
     >>> instance = glcip.generate("small-world", nodes=30, degree=4, seed=1)
@@ -78,9 +84,13 @@ def write_report(
     ...     page.stat().st_size < 5_000_000
     True
     """
-    subject = about_plan(instance, result)
+    by = by and column_named(instance, by)
+    data: dict[str, Any] = {"curve": curve and _curve_data(curve), "history": []}
+    if isinstance(result, Defence):
+        subject = about_defence(instance, result, time_limit=time_limit, threads=threads, seed=seed)
+    else:
+        subject, data = about_plan(instance, result), data | _history_data(result)
     sections = [*subject.sections, *_extras(comparison, stress)]
-    data = {"curve": curve and _curve_data(curve), **_history_data(result)}
     payload = _payload(subject, by, sections, data)
     write_text(path, _page(subject, printable(title)[:200], payload))
 
@@ -119,6 +129,7 @@ def _payload(
         "deadline": aim.rounds,
         "payments": len(simulation.payments),
         "steps": steps,
+        "isDefence": subject.is_defence,
         "csv": _packed(subject.csv),
     }
     # Long labels can make even a bounded number of nodes too large.
@@ -126,7 +137,9 @@ def _payload(
         network, told = network_data(simulation, paid, lost, 2**halvings)
         for breakdown, groups in zip(breakdowns, columns.values(), strict=True):
             breakdown["of"] = membership(groups, told)
-        by_degree = [degree_section(simulation)] if network["centres"] else []
+        by_degree = (
+            [degree_section(simulation)] if network["centres"] and subject.has_payers else []
+        )
         parts = {"groupings": breakdowns, "columns": cells_data(simulation, by, told)}
         parts["sections"] = list(map(section_data, [*sections, *by_degree]))
         payload = _json(data | network | parts)
@@ -170,15 +183,15 @@ def _page(subject: Subject, title: str, payload: str) -> str:
     digest = base64.b64encode(hashlib.sha256(script.encode()).digest()).decode()
     instance = subject.instance
     size = f"{instance.nodes:,} nodes and {instance.arcs:,} arcs."
-    assumed = assumptions(instance, subject.settings)
+    assumed = assumptions(instance, subject.settings, subject.has_payers)
     return Template(_asset("report.html")).substitute(
-        title=escape(title or subject.heading),
+        title=escape(title or ("Defence" if subject.is_defence else "Incentive plan")),
         answer=_text(subject.answer),
         assurances=_text(" ".join(subject.assurances)),
         assumptions="".join(f"<dt>{what}</dt><dd>{_text(words)}</dd>" for what, words in assumed),
         warnings=_items(instance.warnings),
         notes=_items(instance.notes),
-        plan_heading=subject.plan_heading,
+        plan_heading="The attack" if subject.is_defence else "The plan",
         facts=_text(f"{size} {subject.origin} Page made by glcip {__version__}."),
         style=_asset("report.css"),
         data=payload,

@@ -7,11 +7,16 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from glcip.errors import InputError
+from glcip.explain.report.protection import defence_sections
 from glcip.explain.report.sections import Section
 from glcip.explain.simulation import Simulation, simulate
+from glcip.io.protection import setting_of
+from glcip.io.results.defence_files import protected_csv
 from glcip.io.results.plan_files import plan_csv
 from glcip.model.check import verdict_on
 from glcip.model.claims import bound_claimed, contradictions
+from glcip.model.defence import sentences as defence_sentences
+from glcip.model.defence.result import Defence
 from glcip.model.instance import Instance
 from glcip.model.numbers import unscaled
 from glcip.model.payments import attributes_of, costs_of, on_offer, payments_of
@@ -33,8 +38,8 @@ class Subject(NamedTuple):
     csv: str
     sections: Sequence[Section] = ()
     has_target: bool = True
-    heading: str = "Incentive plan"
-    plan_heading: str = "The plan"
+    has_payers: bool = True
+    is_defence: bool = False
 
 
 def about_plan(instance: Instance, result: Result) -> Subject:
@@ -51,6 +56,26 @@ def about_plan(instance: Instance, result: Result) -> Subject:
         origin,
         csv_of(instance, result),
         has_target=result.settings.get("budget") is None,
+    )
+
+
+def about_defence(instance: Instance, defence: Defence, **effort: Any) -> Subject:
+    """The effort is for attacking the defence by the best-connected nodes."""
+    sections = defence_sections(instance, defence, **effort)
+    simulation = simulate(instance, defence)
+    trust = "This page replayed the spread, but takes what is proved on trust."
+    return Subject(
+        setting_of(instance, defence.settings)[0],
+        simulation,
+        defence.settings,
+        defence_sentences.answer(defence),
+        [*defence_sentences.assurances(defence), trust],
+        f"Solved in {defence.seconds:,.2f} s.",
+        protected_csv(defence),
+        sections,
+        has_target=simulation.has_target,
+        has_payers=defence.threat != "sources",
+        is_defence=True,
     )
 
 

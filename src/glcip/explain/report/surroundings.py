@@ -11,7 +11,7 @@ _MOST_CENTRES = 24
 
 def surroundings(simulation: Simulation, paid: Array, most: int) -> tuple[Array, int]:
     """The nodes nearest to the first of the paid nodes, and how many of those are centres."""
-    graph = simulation.instance.graph
+    graph = simulation.whole_graph
     centres = paid[: min(_MOST_CENTRES, most)]
     if not len(centres):
         centres = np.argsort(-np.diff(graph.out_start), kind="stable")[:_MOST_CENTRES]
@@ -24,7 +24,7 @@ def surroundings(simulation: Simulation, paid: Array, most: int) -> tuple[Array,
 
 def arcs_among(simulation: Simulation, nodes: Array, most: int) -> tuple[Array, int]:
     """Pairs of positions in `nodes`, one a link, at most the heaviest; and their full number."""
-    graph = simulation.instance.graph
+    graph = simulation.whole_graph
     position = np.full(simulation.instance.nodes, -1, np.int32)
     position[nodes] = np.arange(len(nodes))
     inside = np.flatnonzero((position >= 0)[graph.out_node])
@@ -44,7 +44,7 @@ def _nearest(simulation: Simulation, centre: int, most: int) -> list[int]:
     tipped_by = simulation.spread.tipped_by
     found, queue = {centre}, [centre]
     for source in queue:
-        around = _neighbours(simulation.instance.graph, source)
+        around = _neighbours(simulation.whole_graph, source)
         unrelated = (tipped_by[around] != source) & (around != tipped_by[source])
         for node in around[np.argsort(unrelated, kind="stable")][: 2 * most].tolist():
             if len(queue) == most:

@@ -22,7 +22,8 @@ window.addEventListener("resize", () => redrawers.forEach((redraw) => redraw()))
 function onWidth(element, draw) {
   let drawn = 0;
   const redraw = () => {
-    if (element.clientWidth !== drawn) draw((drawn = element.clientWidth));
+    const width = Math.max(element.clientWidth, 200);
+    if (width !== drawn) draw((drawn = width));
   };
   redrawers.set(element, redraw);
   redraw();

@@ -114,10 +114,15 @@ describeScope();
 setUpGroups(data, showGroups);
 setUpPrinting();
 data.sections.forEach(addSection);
+if (data.isDefence) {
+  // Whom to protect is the answer, and is what the CSV holds; the attack comes after it.
+  document.getElementById("plan").before(document.getElementById("sections"));
+  d3.select("#protected").append("p").attr("class", "actions").node().append(document.getElementById("save-csv"));
+}
 d3.select("#find").on("input", ({ target }) => target.value && findNode(target.value));
 d3.select("#zoom-in").on("click", () => network.zoomBy(1.6));
 d3.select("#zoom-out").on("click", () => network.zoomBy(1 / 1.6));
-d3.select("#save-csv").property("hidden", !data.csv).on("click", () => saveCsv(data.csv));
+d3.select("#save-csv").property("hidden", !data.csv).on("click", () => saveCsv(data.isDefence ? "protected.csv" : "plan.csv", data.csv));
 d3.select("#save-svg").on("click", () => saveSvg(network));
 d3.select("#save-png").on("click", () => savePng(network));
 if (data.curve) {

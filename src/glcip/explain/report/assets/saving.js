@@ -6,10 +6,10 @@ function download(name, blob) {
   setTimeout(() => URL.revokeObjectURL(address), 60000);
 }
 
-async function saveCsv(packed) {
+async function saveCsv(name, packed) {
   const bytes = Uint8Array.from(atob(packed), (letter) => letter.charCodeAt(0));
   const unpacked = await new Response(new Blob([bytes]).stream().pipeThrough(new DecompressionStream("gzip"))).blob();
-  download("plan.csv", new Blob([unpacked], { type: "text/csv" }));
+  download(name, new Blob([unpacked], { type: "text/csv" }));
 }
 
 // The network as it is shown, above its key. `penFor` makes a pen for a picture of some size.
