@@ -3,6 +3,7 @@
 import functools
 import itertools
 import math
+from dataclasses import replace
 
 import numpy as np
 
@@ -13,12 +14,15 @@ from glcip.engines.heuristics.improvers import improving
 from glcip.engines.reduction.presolve import reduce
 from glcip.engines.run import Run
 from glcip.engines.search.deepening import Deepening
+from glcip.engines.search.dense import DenseExplorer
 from glcip.engines.search.searcher import searching
 from glcip.engines.search.sparse import SparseExplorer
 from glcip.engines.search.splitting import root
+from glcip.kernels.lanes import LANE_TYPES
 from glcip.model.cascade import cascade
 from glcip.model.graph import build_graph
 from glcip.model.instance import Instance, same_menu
+from glcip.model.numbers import MAX_VALUE
 from glcip.model.problem import Problem
 
 
@@ -29,13 +33,13 @@ def toy_run() -> Run:
     return run
 
 
-def _toy_problem(nodes: int, links: int) -> Problem:
+def _toy_problem(nodes: int, links: int, weight: int = 1) -> Problem:
     ones = np.arange(links)
     others = (ones + 1) % nodes
-    graph = build_graph(nodes, [*ones, *others], [*others, *ones], [1] * 2 * links)
+    graph = build_graph(nodes, [*ones, *others], [*others, *ones], [weight] * links + [1] * links)
     menus, none = same_menu(nodes, [1, 2], [2, 3]), np.zeros(nodes, bool)
     return Problem.of(
-        Instance(tuple(range(nodes)), graph, np.full(nodes, 2), menus, none), 1, nodes
+        Instance(tuple(range(nodes)), graph, np.full(nodes, weight + 1), menus, none), 1, nodes
     )
 
 
@@ -47,11 +51,22 @@ def warm_up_engines() -> None:
     general.load(root(run.problem))
     general.advance(0, 1)
     next(searching(run, Deepening(run)))
+    _warm_up_lanes()
     list(itertools.islice(improving(run, 0), 60))
     _warm_up_covering(run.problem)
     path = _toy_problem(12, 11)
     reduce(path, np.arange(path.nodes), lambda: False)
     cascade(path.instance, 1, np.zeros(path.nodes, np.int64))
+
+
+def _warm_up_lanes() -> None:
+    for lane in LANE_TYPES:
+        counted = _toy_problem(5, 5, min(np.iinfo(lane).max // 2, MAX_VALUE // 2))
+        valued = replace(counted, special_goal=counted.goal._replace(worth=np.arange(5)))
+        for problem in (counted, valued):
+            explorer = DenseExplorer(problem)
+            explorer.load(root(problem))
+            explorer.advance(0, 1)
 
 
 def _warm_up_covering(problem: Problem) -> None:

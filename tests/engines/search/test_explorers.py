@@ -6,7 +6,7 @@ from hypothesis import assume, given
 
 import glcip
 from glcip.engines.search import deepening
-from glcip.engines.search.dense import DenseExplorer, fits
+from glcip.engines.search.dense import DenseExplorer
 from glcip.engines.search.sparse import SparseExplorer
 from glcip.engines.search.splitting import halves, root
 from glcip.engines.search.subtree import FOUND, PAUSED
@@ -32,7 +32,7 @@ def finds_plan(explorer, subtree, budget, work=NEVER):
 def test_a_plan_is_found_at_the_optimum_and_not_below(kind, work, problem):
     """Nothing else supplies plans here, so a rule that prunes too much cannot hide."""
     best = least_cost(problem)
-    assume(best < math.inf and (kind is SparseExplorer or fits(problem)))
+    assume(best < math.inf)
     explorer = kind(problem)
     assert not finds_plan(explorer, root(problem), best - 1, work)
     assert finds_plan(explorer, root(problem), best, work)
@@ -43,11 +43,11 @@ def test_a_plan_is_found_at_the_optimum_and_not_below(kind, work, problem):
 def test_splitting_loses_no_optimal_plan(problem):
     best = least_cost(problem)
     assume(best < math.inf)
-    explorer, subtrees = SparseExplorer(problem), [root(problem)]
+    subtrees = [root(problem)]
     for _ in range(4):
         subtrees = [half for tree in subtrees for half in halves(problem, tree) or [tree]]
-    explorer = DenseExplorer(problem) if fits(problem) else explorer
-    assert any(finds_plan(explorer, subtree, best) for subtree in subtrees)
+    for explorer in (SparseExplorer(problem), DenseExplorer(problem)):
+        assert any(finds_plan(explorer, subtree, best) for subtree in subtrees)
 
 
 def test_thousands_of_payments_deep_need_no_recursion():

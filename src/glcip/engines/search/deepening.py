@@ -1,5 +1,6 @@
 """Raising the budget pass by pass, and handing out each pass as subtrees."""
 
+import math
 import threading
 from dataclasses import dataclass, field
 from typing import NamedTuple
@@ -12,6 +13,16 @@ from glcip.engines.search.subtree import Subtree
 
 # A pass that took less work than this is followed by one that is not worth splitting.
 _SPLIT_ABOVE_WORK = 1_000_000
+# A pass should take this many times the work of the last. More repeats less work before a proof,
+# and raises the bound more rarely.
+_GROWTH = 4.0
+# The step between budgets grows by at most this factor, since prices come in lumps and a pass that
+# was quick says little. The last pass may take a step this much longer, to spare one more.
+_MOST_SPEED_UP, _LAST_STEP = 1.5, 1.6
+# Passes of less work than this are too short to show a rate of growth.
+_LEAST_WORK = 100
+# Which sums of prices exist is worked out below this sum, for at most this many distinct prices.
+_SUMS_SPAN, _MOST_PRICES = 4096, 64
 
 
 @dataclass(eq=False)
@@ -41,7 +52,8 @@ class Deepening:
         self._passes: dict[int, _Pass] = {}
         self._newest = _Pass(run.bound - 1)
         self.bound = run.bound
-        self._last_work = 0
+        # The budget and the work of each pass that is finished.
+        self._history: list[tuple[int, int]] = []
         self._lock = threading.Lock()
 
     def take(self) -> Task | None:
@@ -66,27 +78,34 @@ class Deepening:
     def _open_pass(self) -> None:
         budget = self._next_budget()
         subtrees = [subtree for _, subtree in self._partition]
-        if self._workers > 1 and self._last_work >= _SPLIT_ABOVE_WORK:
+        if self._workers > 1 and sum(work for work, _ in self._partition) >= _SPLIT_ABOVE_WORK:
             subtrees = balanced(self._run.problem, self._partition, self._workers)
         self._newest = self._passes[budget] = _Pass(budget, subtrees)
 
     def _close(self, its_pass: _Pass) -> None:
         work = sum(work for work, _ in its_pass.measured)
-        if work < 2 * self._last_work:
-            self._stride += self._stride // 2 + 1
-        elif 0 < 6 * self._last_work < work:
-            self._stride = max(1, self._stride * 2 // 3)
-        self._partition, self._last_work = its_pass.measured, work
+        self._stride = self._stride_after(its_pass.budget, work)
+        self._history.append((its_pass.budget, max(work, _LEAST_WORK)))
+        self._partition = its_pass.measured
         del self._passes[its_pass.budget]
         self.bound = max(self.bound, self._total_above(its_pass.budget))
         self._run.prove(self.bound)
         self._run.tally("search", passes=1)
 
+    def _stride_after(self, budget: int, work: int) -> int:
+        """The step that multiplies the work by `_GROWTH`, at the rate at which it last did so."""
+        longest = int(self._stride * _MOST_SPEED_UP) + 1
+        for earlier, its_work in reversed(self._history):
+            if earlier < budget and _GROWTH * its_work <= work:
+                stride = (budget - earlier) / math.log(work / its_work, _GROWTH)
+                return min(math.ceil(stride), longest)
+        return longest
+
     def _next_budget(self) -> int:
         least = self._total_above(self._newest.budget)
         budget = self._total_above(max(least, self._newest.budget + self._stride)) - 1
         last = self._run.ceiling - 1
-        return last if budget + self._stride // 2 >= last else budget
+        return last if budget + int(self._stride * (_LAST_STEP - 1)) >= last else budget
 
     def _total_above(self, budget: int) -> int:
         """The least cost above the budget that some plan could have."""
@@ -96,15 +115,15 @@ class Deepening:
         return (budget // step + 1) * step
 
 
-def _possible_totals(run: Run, span: int = 4096) -> int:
-    """A bit for each sum of prices below `span`; none where prices are too many to tell."""
+def _possible_totals(run: Run) -> int:
+    """A bit for each sum of prices below `_SUMS_SPAN`; none where prices are too many to tell."""
     prices = run.problem.prices
     costs = np.unique(prices.cost).tolist()
-    if prices.unit_cost.any() or len(costs) > 64:
+    if prices.unit_cost.any() or len(costs) > _MOST_PRICES:
         return 0
     totals = 1
     for cost in costs:
-        while cost < span:
-            totals = (totals | totals << cost) & ((1 << span) - 1)
+        while cost < _SUMS_SPAN:
+            totals = (totals | totals << cost) & ((1 << _SUMS_SPAN) - 1)
             cost *= 2
     return totals
