@@ -25,6 +25,8 @@ if TYPE_CHECKING:
     from glcip.explain.stress import StressTest as StressTest
     from glcip.explain.stress import stress_test as stress_test
     from glcip.io.generators import generate as generate
+    from glcip.io.inspection import Inspection as Inspection
+    from glcip.io.inspection import inspect as inspect
     from glcip.io.reading import from_frame as from_frame
     from glcip.io.reading import from_networkx as from_networkx
     from glcip.io.reading import from_sparse as from_sparse
@@ -52,6 +54,7 @@ _MODULE_OF = {
     "Curve": "questions.curve",
     "Defence": "model.defence.result",
     "InputError": "errors",
+    "Inspection": "io.inspection",
     "Instance": "model.instance",
     "MipOptions": "engines.mip.mip_options",
     "Payment": "model.result_fields",
@@ -68,6 +71,7 @@ _MODULE_OF = {
     "from_networkx": "io.reading",
     "from_sparse": "io.reading",
     "generate": "io.generators",
+    "inspect": "io.inspection",
     "plot_cascade": "explain.plots",
     "plot_comparison": "explain.plots",
     "plot_curve": "explain.plots",

@@ -23,7 +23,7 @@ class InputOptions:
     file: Annotated[
         Path,
         typer.Argument(
-            metavar="FILE", help="The network: an edge table, a graph file or a benchmark file."
+            metavar="FILE", help="The network: a table, a graph file, or an archive of one."
         ),
     ]
     nodes: Annotated[
@@ -32,6 +32,11 @@ class InputOptions:
     undirected: Annotated[
         bool, _option("Each edge influences both ways.", None, "--undirected")
     ] = False
+    reverse: Annotated[bool, _option("Turn every arc round.", None, "--reverse")] = False
+    where: Annotated[
+        list[str] | None,
+        _option("Keep only such rows: 'rating>0', relation=likes. Repeatable.", "CONDITION"),
+    ] = None
     threshold: Annotated[
         str | None, _option("A share of each node's incoming weight, or a constant.", "50%|2")
     ] = None
@@ -52,6 +57,11 @@ class InputOptions:
     column: Annotated[
         list[str] | None, _option("Name a column, as in source=sender. Repeatable.", "ROLE=NAME")
     ] = None
+    format: Annotated[
+        str | None,
+        _option("edges, matrix, survey, metis..., where the content cannot tell.", "NAME"),
+    ] = None
+    member: Annotated[str | None, _option("The file to take from an archive.", "NAME")] = None
     decimal: Annotated[str | None, _option("The decimal mark, if it is unclear.", ".|,")] = None
     encoding: Annotated[str | None, _option("A legacy code page, as in cp1251.", "NAME")] = None
 
@@ -63,15 +73,20 @@ class InputOptions:
         from glcip.io.reading import read
         from glcip.io.results.rereading import read_as_recorded
 
-        given = {name: value for name, value in vars(self).items() if value not in (None, False)}
-        del given["file"]
-        if given.pop("column", None):
-            given["columns"] = self._columns()
+        given = self.keywords()
         if model is not None:
             given["model"] = model
         if result is None:
             return read(self.file, **given)
         return read_as_recorded(self.file, result.settings, result.fingerprint, given)
+
+    def keywords(self) -> dict[str, Any]:
+        """The options that were given, as `glcip.read` takes them."""
+        given = {name: value for name, value in vars(self).items() if value not in (None, False)}
+        del given["file"]
+        if given.pop("column", None):
+            given["columns"] = self._columns()
+        return given
 
     def paths(self, *readings: Mapping[str, Any]) -> list[Path]:
         """The files that these options or readings name, and that must not be written to."""

@@ -10,16 +10,14 @@ from glcip.io.network.reading_options import Reading
 from glcip.io.tables.decoding import decoded
 from glcip.io.tables.delimited import first_lines
 from glcip.io.tables.table import Table
-from glcip.io.tables.unpacking import load
 from glcip.model.instance import Instance
 
 
 class Source:
     """A file's unpacked content. Its text is decoded only if a format asks for it."""
 
-    def __init__(self, path: FilePath, reading: Reading) -> None:
-        self.path, self._reading = path, reading
-        self.data = load(path)
+    def __init__(self, data: bytes, path: FilePath, reading: Reading) -> None:
+        self.data, self.path, self._reading = data, path, reading
 
     @cached_property
     def text(self) -> bytes:

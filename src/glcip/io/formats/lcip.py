@@ -4,8 +4,8 @@ import re
 
 from glcip.io.files import FilePath
 from glcip.io.formats.format import Format, Source
+from glcip.io.layouts.edge_table import network_of_edges
 from glcip.io.network.draft import Network
-from glcip.io.network.edge_table import network_of_edges
 from glcip.io.network.node_table import join_nodes
 from glcip.io.network.reading_options import Reading
 from glcip.io.tables.parsing import is_number

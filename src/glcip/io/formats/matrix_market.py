@@ -7,9 +7,9 @@ import re
 from glcip.errors import InputError
 from glcip.io.files import FilePath
 from glcip.io.formats.format import Format, Source
+from glcip.io.layouts.sparse_matrix import network_of_entries, square_side
 from glcip.io.network.draft import Network
 from glcip.io.network.reading_options import Reading
-from glcip.io.network.sparse_matrix import network_of_entries, square_side
 from glcip.io.size_limits import check_counts, check_unlisted
 from glcip.io.tables.decoding import line_at
 from glcip.io.tables.table import Origin
@@ -44,10 +44,12 @@ def _read(source: Source, reading: Reading) -> Network:
         return f"the entry ({entries.row[at] + 1}, {entries.col[at] + 1})"
 
     labels = list(map(str, range(1, entries.shape[0] + 1)))
-    network = network_of_entries(entries, labels, Origin(path, place))
+    network = network_of_entries(entries, labels, Origin(path, place), reading)
     network.attributes.weighted = words[2] != b"pattern"
-    kind = "The matrix is symmetric" if words[3] == b"symmetric" else "Rows influence columns"
-    reading.note(f"{kind}{', and each weight is 1' if words[2] == b'pattern' else ''}.")
+    if words[3] == b"symmetric":
+        reading.note("The matrix is symmetric.")
+    if words[2] == b"pattern":
+        reading.note("No weights were read, so each is 1.")
     return network
 
 

@@ -198,7 +198,12 @@ def _restored(label: Any) -> Hashable:
 
 def _read(source: Source, reading: Reading) -> Network | Instance:
     instance = read_native(source.text, source.path)
-    if reading.nodes is not None or reading.recorded().keys() - {"value", "format"}:
+    if reading.nodes is not None or reading.recorded().keys() - {
+        "value",
+        "format",
+        "member",
+        "legacy",
+    }:
         return network_of_instance(instance, source.path)
     held = (
         "thresholds and incentives"

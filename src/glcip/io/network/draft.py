@@ -36,6 +36,13 @@ class Levels(NamedTuple):
         return Levels(*(np.concatenate(parts) for parts in zip(self, other, strict=True)))
 
 
+# Who influences whom: as read, and under --reverse.
+BY_ARC = ("each arc's source influences its target", "each arc's target influences its source")
+BY_ROW = ("rows influence columns", "columns influence rows")
+BY_NAMING = (
+    "the person who is named influences the one who names them",
+    "each person influences those whom they name",
+)
 NO_LEVELS = Levels(np.zeros(0, np.int64), np.zeros(0), np.zeros(0))
 # Each node's traits, and their values where nothing is stated. A share is a threshold in percent
 # of the incoming weight. The factor is the node's own cost, which multiplies those of its
@@ -64,6 +71,7 @@ class Network:
     # Where each arc stands in the file.
     origin: Origin
     undirected: bool = False
+    direction: tuple[str, str] = BY_ARC
     # The Python objects behind the labels that are not text.
     originals: dict[str, Hashable] = field(default_factory=dict)
     levels: Levels = NO_LEVELS
@@ -80,9 +88,21 @@ class Network:
         self.traits = np.full(len(self.labels), TRAITS)
 
     def add_nodes(self, labels: list[str]) -> None:
-        self.attributes.extend(len(self.labels), len(labels))
+        self.attributes.take(np.append(np.arange(len(self.labels)), np.full(len(labels), -1)))
         self.labels = self.labels + labels
         self.traits = np.append(self.traits, np.full(len(labels), TRAITS))
+
+    def drop_nodes(self, gone: Array) -> None:
+        """Remove the marked nodes, and their arcs."""
+        kept, places = np.flatnonzero(~gone), (np.cumsum(~gone) - 1).astype(np.int32)
+        arcs, place = np.flatnonzero(~(gone[self.tails] | gone[self.heads])), self.origin.place
+        self.tails, self.heads = places[self.tails[arcs]], places[self.heads[arcs]]
+        self.weights = self.weights[arcs]
+        self.origin = Origin(self.origin.path, lambda arc: place(int(arcs[arc])))
+        self.labels, self.traits = [self.labels[node] for node in kept], self.traits[kept]
+        levels = self.levels.only(~gone[self.levels.node])
+        self.levels = levels._replace(node=places[levels.node].astype(np.int64))
+        self.attributes.take(kept)
 
     def index(self) -> dict[str, int]:
         return dict(zip(self.labels, range(len(self.labels)), strict=True))

@@ -75,6 +75,10 @@ def _set_thresholds(network: Network, reading: Reading) -> None:
     if reading.threshold is None:
         if empty.any() and reading.inspecting:
             traits["threshold"][empty] = 1
+            whom = "" if empty.all() else f" for {counted(empty.sum(), 'node')}"
+            reading.note(f"No thresholds are stated{whom}; to solve, give --threshold or --model.")
+            if reading.incentives is None and reading.costs is None:
+                network.set_offers(np.flatnonzero(traits["offer"] == Offer.UNSTATED), Offer.LISTED)
         elif empty.any():
             whom = "there are no thresholds"
             if not empty.all():
@@ -99,9 +103,10 @@ def _set_offers(network: Network, reading: Reading) -> None:
     traits = network.traits
     empty = traits["offer"] == Offer.UNSTATED
     if reading.incentives is None and reading.costs is None:
-        if (~empty).any():
+        if (~empty).any() and (len(network.levels.node) or not reading.inspecting):
             reading.note(f"Incentives of {counted((~empty).sum(), 'node')}: as the file states.")
-        if (empty & traits["payable"]).any() and not (network.rounded or network.cost_is_amount):
+        is_usual = network.rounded or network.cost_is_amount or reading.inspecting
+        if (empty & traits["payable"]).any() and not is_usual:
             reading.note(
                 "No incentives were stated, so the paper's menu was assumed (quarters). To win any "
                 "node outright, at a cost of 1 or its own, give --incentives seed."

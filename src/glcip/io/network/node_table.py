@@ -9,7 +9,8 @@ from glcip.io.network.decimals import hundredths
 from glcip.io.network.draft import Network
 from glcip.io.network.menu_cells import read_offers
 from glcip.io.network.reading_options import Reading
-from glcip.io.network.roles import CONVERTED_VALUE, NODE_ROLES
+from glcip.io.network.roles import CONVERTED_VALUE, NODE_ROLES, PERSON
+from glcip.io.tables.column_names import simplified
 from glcip.io.tables.parsing import numbers, require, truths
 from glcip.io.tables.table import Table, refuse_repeats
 from glcip.kernels.arrays import Array
@@ -18,8 +19,8 @@ from glcip.wording import counted, shown
 _TOTALS = ("total", "totals", "total:", "sum", "grand total")
 
 
-def join_nodes(network: Network, table: Table, reading: Reading) -> None:
-    """Add a table that lists every node of the network, and perhaps more."""
+def join_nodes(network: Network, table: Table, reading: Reading, partial: bool = False) -> None:
+    """Add a table that lists every node of the network, unless `partial`, and perhaps more."""
     if not table.has_header:
         _name_by_position(table, reading)
     column, labels, rows = _best_labels(network, table, reading)
@@ -28,7 +29,7 @@ def join_nodes(network: Network, table: Table, reading: Reading) -> None:
     nodes = np.array([index.get(label, -1) for label in labels], np.int64)
     absent = np.ones(len(index), bool)
     absent[nodes[nodes >= 0]] = False
-    if absent.any():
+    if absent.any() and not partial:
         raise _absence(network, absent, labels, table)
     if len(extra := np.flatnonzero(nodes < 0)):
         if nodes[-1] < 0 and labels[-1].casefold() in _TOTALS:
@@ -42,6 +43,13 @@ def join_nodes(network: Network, table: Table, reading: Reading) -> None:
     used = {"id": column} | read_traits(network, table, nodes, reading)
     table.describe(
         used, "Node columns", reading, keep_columns(network, table, nodes, used, reading)
+    )
+
+
+def lists_node(table: Table, label: str, reading: Reading) -> bool:
+    columns = [at for group in table.choices("id", NODE_ROLES, reading) for at in group]
+    return any(
+        label in table.text(at).to_pylist() for at in columns or range(len(table.header))[:1]
     )
 
 
@@ -105,6 +113,12 @@ def _name_by_position(table: Table, reading: Reading) -> None:
 def _best_labels(network: Network, table: Table, reading: Reading) -> tuple[int, list[str], Array]:
     """Of columns such as id and name, the first that names the arcs' ends, or else most of them."""
     columns = [at for group in table.choices("id", NODE_ROLES, reading) for at in group]
+    if table.is_commented and table.header[0] == "index" and "id" not in reading.columns:
+        columns = columns if reading.legacy else [0]  # Netzschleuder's arcs use the index
+    if not columns and not reading.legacy:
+        columns = [at for at, name in enumerate(table.header) if PERSON.fullmatch(simplified(name))]
+        columns += [0] * bool(columns and not table.header[0])
+        columns.sort()
     if not columns and table.header[:1] == [""]:  # the index of a saved data frame
         columns = [0]
     if not columns:

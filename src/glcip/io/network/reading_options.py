@@ -1,7 +1,7 @@
 """How to read a network."""
 
 import os
-from collections.abc import Hashable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, fields
 from pathlib import Path
@@ -10,10 +10,14 @@ from typing import Any
 from glcip.errors import InputError
 from glcip.io.files import FilePath
 from glcip.io.network.roles import EDGE_ROLES, NODE_ROLES
+from glcip.io.network.row_filters import Condition, condition_of
 from glcip.io.tables.context import Context
+from glcip.io.tables.table import Table
 from glcip.model.numbers import Number
 
 REPEATS = ("sum", "max", "min", "first", "error")
+# The formats that are ways to lay a table out, in text, a workbook or a frame alike.
+LAYOUTS = ("edges", "matrix", "survey")
 RANDOM_MODELS = ("lt", "ic")
 
 
@@ -31,13 +35,31 @@ class Reading(Context):
     repeats: str = "sum"
     value: str | None = None
     model: str | None = None
+    where: Iterable[str] | str = ()
+    reverse: bool = False
+    format: str | None = None
+    member: str | None = None
+    conditions: list[Condition] = field(default_factory=list, init=False)
+    # Whether a reader has applied the conditions.
+    is_filtered: bool = field(default=False, init=False)
+    # The member, until an archive or a workbook has been searched for it.
+    unused_member: str | None = field(default=None, init=False)
+    # The format and the layout that were found.
+    found: list[str] = field(default_factory=list, init=False)
+    # The node table, if there is one, given the labels that it should list.
+    node_table: Callable[[list[str]], Table] | None = field(default=None, init=False)
     # Whether the network is only looked at, so that thresholds may be missing.
     inspecting: bool = field(default=False, init=False)
     # The file that is read, if it is one.
     path: FilePath | None = field(default=None, init=False)
 
     def __post_init__(self) -> None:
-        self.undirected = bool(self.undirected)
+        self.undirected, self.reverse = bool(self.undirected), bool(self.reverse)
+        self.legacy = bool(self.legacy)
+        self.where = _labels(self.where or ())
+        self.conditions = [condition_of(text) for text in self.where]
+        self.format = None if self.format is None else str(self.format).strip().casefold()
+        self.member = self.unused_member = None if self.member is None else str(self.member)
         self.threshold = _typed(self.threshold)
         self.incentives, self.costs = _typed(self.incentives), _typed(self.costs)
         self.active, self.unpayable = _labels(self.active), _labels(self.unpayable)
@@ -47,6 +69,9 @@ class Reading(Context):
         self.value = None if self.value is None else str(self.value)
         self._check_model()
         super().__post_init__()
+
+    def filters(self, column: str) -> bool:
+        return any(condition.names(column) for condition in self.conditions)
 
     def recorded(self) -> dict[str, Any]:
         """The keywords that differ from their defaults, ready for JSON."""

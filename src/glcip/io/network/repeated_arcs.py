@@ -34,8 +34,12 @@ def resolve_arcs(network: Network, reading: Reading) -> None:
         size = f"undirected: {counted(len(rows), 'edge')}, each an arc both ways"
         tails, heads = np.append(tails, heads), np.append(heads, tails)
         weights = np.tile(weights, 2)
+        size += ", so --reverse changes nothing" * reading.reverse
+    elif reading.reverse:
+        size = f"directed, and reversed (--reverse): {network.direction[1]}"
+        tails, heads = heads, tails
     else:
-        size = "directed: each arc's source influences its target"
+        size = f"directed: {network.direction[0]}"
     reading.notes.insert(0, f"Read as {size}.")
     network.tails, network.heads, network.weights = tails, heads, weights
 

@@ -2,9 +2,8 @@
 
 import inspect
 import os
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from contextlib import suppress
-from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -13,6 +12,12 @@ from glcip.io.network.reading_options import Reading
 from glcip.io.reading import announced, read, read_file
 from glcip.io.writing import written_paths
 from glcip.model.instance import Instance
+
+# All that the first release recorded.
+_FIRST_OPTIONS = {
+    *("nodes", "undirected", "threshold", "incentives", "costs", "active", "unpayable"),
+    *("repeats", "columns", "decimal", "encoding"),
+}
 
 
 def read_as_recorded(
@@ -30,19 +35,35 @@ def _best_reading(path: Path, recorded: Any, fingerprint: str, given: dict[str, 
         raise InputError("the result's record of how the network was read is damaged")
     if unknown := recorded.keys() - (inspect.signature(read).parameters.keys() - {"path"}):
         raise InputError(f"the result records an option that is unknown here: {min(unknown)}")
-    outcomes: list[Instance | InputError] = []
-    for options in _readings(path, dict(recorded), given):
-        try:
-            outcomes.append(instance := read_file(path, Reading(**options())))
-        except InputError as error:
-            outcomes.append(error)
-        else:
-            if fingerprint in ("", instance.fingerprint):
-                return instance
-        del outcomes[1:]
-    if isinstance(outcomes[0], InputError):
-        raise outcomes[0]
-    return outcomes[0]
+    first: Instance | InputError | None = None
+    for earlier in _earlier_readings(path, recorded, given):
+        outcome = _attempt(path, earlier, given)
+        if _matches(outcome, fingerprint):
+            return _raised(outcome)
+        # Options given now may change the instance, so try whether it was the result's without.
+        located = {name: given[name] for name in given.keys() & {"nodes"} if name in earlier}
+        if given != located and _matches(_attempt(path, earlier, located), fingerprint):
+            return _raised(outcome)
+        first = first or outcome
+    assert first is not None
+    return _raised(first)
+
+
+def _attempt(path: Path, earlier: dict[str, Any], given: dict[str, Any]) -> Instance | InputError:
+    try:
+        return read_file(path, Reading(**_merged(path, earlier, given)))
+    except InputError as error:
+        return error
+
+
+def _matches(outcome: Instance | InputError, fingerprint: str) -> bool:
+    return isinstance(outcome, Instance) and fingerprint in ("", outcome.fingerprint)
+
+
+def _raised(outcome: Instance | InputError) -> Instance:
+    if isinstance(outcome, InputError):
+        raise outcome
+    return outcome
 
 
 def node_table_of(path: Path, recorded: Mapping[str, Any]) -> Path | None:
@@ -57,16 +78,19 @@ def node_table_of(path: Path, recorded: Mapping[str, Any]) -> Path | None:
     return beside if not place.exists() and beside.is_file() else place
 
 
-def _readings(
+def _earlier_readings(
     path: Path, recorded: dict[str, Any], given: dict[str, Any]
-) -> Iterator[Callable[[], dict[str, Any]]]:
-    yield lambda: _merged(path, recorded, given)
+) -> Iterator[dict[str, Any]]:
+    """As recorded; as a converted copy, which holds the options' effect; as the first release."""
+    yield recorded
     if recorded:
-        yield lambda: given
+        yield {}
     with suppress(InputError):  # not a name that `convert` writes
         for table in written_paths(path)[1:]:
-            if table.is_file() and "nodes" not in given:
-                yield partial(dict, given, nodes=table)
+            if table.is_file() or "nodes" in given:
+                yield {"nodes": table.name}
+    if recorded.keys() <= _FIRST_OPTIONS:
+        yield recorded | {"legacy": True}
 
 
 def _merged(path: Path, recorded: dict[str, Any], given: dict[str, Any]) -> dict[str, Any]:

@@ -1,18 +1,33 @@
 """Finding columns by their names."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
+
+from glcip.wording import shown
 
 
 class Roles(dict[str, tuple[str, ...]]):
     """For each role, groups of names. An earlier group wins; two of one group are ambiguous.
 
-    In a table of pairs, `pair` names the two roles that every row must fill.
+    In a table of pairs, `pair` names the two roles that every row must fill. Its header may
+    instead be one that `heads_other_table` knows, or be made of `header_words`.
     """
 
-    def __init__(self, names: Mapping[str, tuple[str, ...]], pair: tuple[str, ...] = ()) -> None:
+    def __init__(
+        self,
+        names: Mapping[str, tuple[str, ...]],
+        pair: tuple[str, ...] = (),
+        heads_other_table: Callable[[Sequence[str]], bool] = lambda _: False,
+        header_words: re.Pattern[str] | None = None,
+    ) -> None:
         super().__init__(names)
-        self.pair = pair
+        self.pair, self.heads_other_table, self.header_words = pair, heads_other_table, header_words
+
+
+def listed(names: Iterable[object]) -> str:
+    """Names for a message."""
+    quoted = [shown(name) for name, _ in zip(names, range(21), strict=False)]
+    return ", ".join(quoted[:20]) + " and others" * (len(quoted) > 20) or "none"
 
 
 def simplified(name: str) -> str:

@@ -13,10 +13,10 @@ class Context:
     columns: Mapping[str, str] = field(default_factory=dict)
     decimal: str | None = None
     encoding: str | None = None
+    # Read as the first release did, misreadings included, for the results that it saved.
+    legacy: bool = False
     notes: list[str] = field(default_factory=list, init=False)
     warnings: list[str] = field(default_factory=list, init=False)
-    # Read as release 0.1 did, misreadings included, for the results that it saved.
-    legacy: bool = field(default=False, init=False)
     # The roles that a table was searched for, so that no named column is silently ignored.
     roles_sought: set[str] = field(default_factory=set, init=False)
 

@@ -26,6 +26,17 @@ def text_table(
     data: bytes, path: FilePath, roles: Roles, context: Context, hashtags: bool = False
 ) -> Table:
     """The table in delimited text. With `hashtags`, labels may start with #."""
+    rows, delimiter, lines = text_rows(data, path, roles, context, hashtags)
+    above = _commented_header(lines, delimiter, rows, roles, context)
+    table = find_table(rows, path, roles, context, delimiter, above)
+    table.is_commented = table.header == above
+    return table
+
+
+def text_rows(
+    data: bytes, path: FilePath, roles: Roles, context: Context, hashtags: bool = False
+) -> tuple[Rows, str, list[str]]:
+    """The rows of delimited text, its delimiter, and its first lines."""
     lines = first_lines(data)
     if stated := re.fullmatch(r'"?sep=([\t;,| ])"?', lines[0] if lines else ""):
         data = data.replace(lines[0].encode(), b"", 1)
@@ -33,17 +44,30 @@ def text_table(
     sample = sample or [line for line in lines if not re.match(SPACED_COMMENT, line)][:200]
     if sample and re.search(r"\s\{('.*)?\}$", sample[0]):  # as NetworkX writes edge lists
         data = re.sub(rb"\{(?:.*'weight': ([^,}\n]+))?.*\}", rb"\1", data)
-        return text_table(data.replace(b"{", b"("), path, roles, context)
+        return text_rows(data.replace(b"{", b"("), path, roles, context)
     delimiter = stated[1] if stated else _delimiter(data, sample, roles, context)
+    if not context.legacy and _has_row_names(sample, delimiter):
+        data = data.replace(sample[0].encode(), f'""{delimiter}{sample[0]}'.encode(), 1)
     hashtags = hashtags or (bool(roles.pair) and _has_hashtags(data, delimiter))
     rows, comments = split_rows(data, delimiter, path, SPACED_COMMENT if hashtags else COMMENT)
     if len(comments):
         skipped = counted(len(comments), "comment line")
         doubt = comments[-1] > rows.line[:1].sum() and re.search(rb"\n[#%][^\s#%]", data)
         hint = "; put quotes round a label that starts with # or %" if doubt else ""
-        context.note(f"Skipped {skipped} of {path}, from line {comments[0]}{hint}.")
-    above = _commented_header(lines, delimiter, rows, roles, context)
-    return find_table(rows, path, roles, context, delimiter, above)
+        say = context.warn if doubt else context.note
+        say(f"Skipped {skipped} of {path}, from line {comments[0]}{hint}.")
+    return rows, delimiter, lines
+
+
+def _has_row_names(sample: list[str], delimiter: str) -> bool:
+    """R's write.table numbers the rows in quotes, in a column that its header leaves out."""
+    if len(sample) < 2 or not sample[0].startswith('"'):
+        return False
+    width = len(split_line(sample[0], delimiter)) + 1
+    return all(
+        re.match(r'"\d+"', line) and len(split_line(line, delimiter)) == width
+        for line in sample[1:]
+    )
 
 
 def _delimiter(data: bytes, sample: list[str], roles: Roles, context: Context) -> str:
@@ -103,6 +127,12 @@ def _commented_header(
     """The comment just above the rows, if it names their columns, as NumPy and SNAP write it."""
     count = next((at for at, line in enumerate(lines) if not re.match(COMMENT, line)), 0)
     cells = split_line(lines[count - 1].lstrip("#%/ \t"), delimiter) if count else []
+    if cells and not context.legacy:
+        is_catalogue = not roles.pair and delimiter == "," and cells[0] == "index"
+        if len(cells) >= usual_width(rows) and (is_catalogue or roles.heads_other_table(cells)):
+            return cells if delimiter != SPACES or len(cells) == usual_width(rows) else None
+        if roles.pair and delimiter == "," and cells[:2] == list(roles.pair):
+            return cells
     named = len(roles_in(cells, roles, context.columns)) > 1
     if named and len(cells) == usual_width(rows) and header_row([cells], roles, context) == 0:
         return cells

@@ -1,5 +1,6 @@
 """Finding the table among rows: its header, and what stands above it."""
 
+import re
 from collections import Counter
 from collections.abc import Sequence
 
@@ -9,7 +10,7 @@ import pyarrow.compute as pc
 from glcip.errors import InputError
 from glcip.io.files import FilePath
 from glcip.io.tables.arrow import texts, to_numpy
-from glcip.io.tables.column_names import Roles, roles_in
+from glcip.io.tables.column_names import Roles, roles_in, simplified
 from glcip.io.tables.context import Context
 from glcip.io.tables.leading_counts import (
     check_declared,
@@ -44,6 +45,13 @@ def header_row(
         wordy = len(cells) > max([len(found) + 1, *map(len, top[at + 1 :])])
         if enough and len(found) > most and not (wordy and delimiter == SPACES):
             best, most = at, len(found)
+    if best is None and not context.legacy:
+        for at, cells in enumerate(top[:_TOP]):
+            if at > 3 and all(len(row) == len(cells) for row in top[:at]):
+                break
+            is_wordy = delimiter == SPACES and len(cells) > max([3, *map(len, top[at + 1 :])])
+            if not is_wordy and roles.heads_other_table(cells):
+                return at
     return best
 
 
@@ -74,7 +82,7 @@ def find_table(
     counts = [int(cell) for row in above if only_counts(row) for cell in row]
     if titles := [row for row in above if not only_counts(row)]:
         skipped = f"{counted(len(titles), 'line')} above the table in {path}"
-        context.note(f"Skipped {skipped}, starting with {shown(' '.join(titles[0]))}.")
+        context.note(f"Skipped {skipped}, starting with {shown(' '.join(titles[0]).strip())}.")
     if header:
         body = _without_repeats(body, header, path, context)
     elif roles.pair and not counts and starts_with_counts(body, path, context):
@@ -124,10 +132,33 @@ def _is_unknown_header(top: list[list[str]], roles: Roles, context: Context) -> 
         return False
     if any(cell in row[:2] for row in rest for cell in first[:2] if cell):
         return False
+    if roles.pair and not context.legacy and _is_unlike(first, rest, roles):
+        return True
     return bool(roles_in(first, roles, context.columns)) or any(
         all(is_number(row[at]) for row in rest if at < len(row)) and at < len(rest[0])
         for at in range(len(first))
         if at > 0
+    )
+
+
+def _is_unlike(first: list[str], rest: list[list[str]], roles: Roles) -> bool:
+    """Whether a row of words has another make than the labels below it."""
+    ends = [cell for row in rest for cell in row[:2] if cell.casefold() not in ("", *_NO_NUMBERS)]
+    if len(first) < 2 or not ends:
+        return False
+    if not first[0] or all(map(is_number, ends)):
+        return True
+    are_codes = len(rest) > 2 and all(re.search(r"[\d@]", cell) for cell in ends)
+    if are_codes and not re.search(r"[\d@]", "".join(first[:2])):
+        return True
+    below = {re.sub(r"\d+$", "", simplified(cell)) for cell in ends}
+    if any(re.sub(r"\d+$", "", simplified(cell)) in below for cell in first[:2]):
+        return False
+    words, names = roles.header_words, [simplified(cell) for cell in first]
+    if words and all(map(words.fullmatch, names[:2])) and not any(map(words.fullmatch, below)):
+        return True
+    return any(name[-1:] == "1" and f"{name[:-1]}2" in names for name in names) and not any(
+        re.search(r"\d$", cell) and not is_number(cell) for cell in ends
     )
 
 

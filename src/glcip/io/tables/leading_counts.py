@@ -33,9 +33,14 @@ def starts_with_counts(body: Rows, path: FilePath, context: Context) -> bool:
     ends = _ends(body[1:])
     if not cut_short:
         if len(ends) <= nodes < arcs or (nodes == len(ends) and arcs == listed):
+            if len(first) == len(body.row(1)):
+                context.warn(
+                    f"Line {body.line[0]} was read as the node and edge counts, since both fit. "
+                    "If it is an arc, put the header 'source target' above it."
+                )
             return True
         if len(ends) <= nodes:
-            context.note(f"Line {body.line[0]} was read as an arc, though it could hold counts.")
+            context.warn(f"Line {body.line[0]} was read as an arc, though it could hold counts.")
         return False
     if all(only_counts([end]) and int(end) <= nodes for end in ends) and len(first) == 2:
         cause = f"it seems to declare {nodes:,} nodes and {arcs:,} arcs, but only {listed:,} follow"

@@ -120,8 +120,8 @@ class Attributes(dict[str, Column]):
                 kept.append(at)
         return kept
 
-    def extend(self, nodes: int, more: int) -> None:
-        rows = np.append(np.arange(nodes), np.full(more, -1))
+    def take(self, rows: Array) -> None:
+        """Keep these nodes' cells, with an empty one for each -1."""
         for columns in (self, self.with_roles):
             columns.update({name: column.taken(rows) for name, column in columns.items()})
 

@@ -61,6 +61,14 @@ def numbers(table: Table, at: int, what: str, context: Context) -> tuple[Array, 
 
 def parsed(cells: Cells, table: Table, what: str, context: Context) -> tuple[Array, Array]:
     """`numbers`, for text that stands in the table's rows."""
+    values, percent = signed_numbers(cells, table, what, context)
+    if (zeros := values == 0).any():
+        zeros[zeros] = matching(cells.filter(to_arrow(zeros)), r"^[0.,]*[1-9]")
+        table.origin.refuse(zeros, lambda row: f"the {what} {shown(cells[row])} is too small")
+    return checked(values, what, table.origin), percent
+
+
+def signed_numbers(cells: Cells, table: Table, what: str, context: Context) -> tuple[Array, Array]:
     percent = np.zeros(len(cells), bool)
     values = None
     if table.delimiter != ";" and context.decimal != ",":
@@ -70,10 +78,7 @@ def parsed(cells: Cells, table: Table, what: str, context: Context) -> tuple[Arr
         firsts = Origin(table.origin.path, lambda k: table.origin.place(int((which == k).argmax())))
         values = _spelled(spellings, firsts, table.delimiter, what, context)[which]
         percent = to_numpy(pc.ends_with(spellings, "%"))[which]
-    if (zeros := values == 0).any():
-        zeros[zeros] = matching(cells.filter(to_arrow(zeros)), r"^[0.,]*[1-9]")
-        table.origin.refuse(zeros, lambda row: f"the {what} {shown(cells[row])} is too small")
-    return checked(values, what, table.origin), percent
+    return values, percent
 
 
 def checked(values: Array, what: str, origin: Origin) -> Array:
@@ -95,6 +100,14 @@ def whole_numbers(cells: Cells, what: str, origin: Origin) -> Array:
     cause = "is not a whole number, not negative, of up to 15 digits"
     origin.refuse(faulty, lambda row: f"the {what} {shown(cells[row])} {cause}")
     return to_numpy(cells.cast(pa.int64())).copy()
+
+
+def numbered_nodes(cells: Cells, count: int, origin: Origin) -> Array:
+    """Nodes that are numbered from 1, as numbers from 0."""
+    nodes = whole_numbers(cells, "node", origin)
+    outside = (nodes < 1) | (nodes > count)
+    origin.refuse(outside, lambda row: f"{nodes[row]} is not a node from 1 to {count:,}")
+    return (nodes - 1).astype(np.int32)
 
 
 def truths(table: Table, at: int, blank: bool) -> Array:

@@ -14,7 +14,9 @@ from glcip.io.tables.context import Context
 from glcip.io.tables.decoding import tidy
 from glcip.io.tables.rows import SPACED_COMMENT, Rows, rows_of
 
-_MAX_ROWS = 2**20
+_MAX_ROWS, _MAX_COLUMNS = 2**20, 2**14
+# In a number format: quoted or escaped text, padding, and conditions.
+_LITERALS = r'"[^"]*"|[\\_*].|\[[^]]*\]'
 
 
 def read_sheets(data: bytes, path: FilePath, context: Context) -> dict[str, Rows]:
@@ -50,20 +52,23 @@ def _filled_rows(sheet: Any, context: Context) -> Iterator[tuple[int, list[str]]
     for number, cells in enumerate(sheet.iter_rows(), 1):
         if number > _MAX_ROWS:
             raise ValueError("it has more rows than Excel allows")
-        row = [tidy(_text(cell), context).strip() for cell in cells[:2000]]
+        row = [tidy(_text(cell, context), context).strip() for cell in cells[:_MAX_COLUMNS]]
         if any(row) and not (re.match(SPACED_COMMENT, row[0]) and not any(row[1:])):
             yield number, row
 
 
-def _text(cell: Any) -> str:
+def _text(cell: Any, context: Context) -> str:
     value = cell.value
     if value is None or cell.data_type == "e":  # #N/A and its kind are missing values
         return ""
     if cell.data_type != "n":
         return str(value)
     style = cell.number_format or ""
-    if "%" in style:
+    if "%" in style and (context.legacy or "%" in re.sub(_LITERALS, "", style)):
         return f"{value * 100:.15g}%"
+    if "%" in re.sub(r"[_*].|\[[^]]*\]", "", style):  # the sign is only text, and scales nothing
+        context.note("Cells whose format only adds a percent sign were read as shown: 5 as 5%.")
+        return f"{value:.15g}%"
     if value == int(value) and abs(value) < 1e18:
         # A format such as 000 shows 7 as 007.
         return str(int(value)).zfill(len(style) if set(style) == {"0"} else 0)

@@ -1,7 +1,7 @@
 """Named columns, from whatever source, that know where each row came from."""
 
-from collections.abc import Callable, Hashable, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Callable, Hashable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -10,13 +10,16 @@ import pyarrow.compute as pc
 
 from glcip.errors import InputError
 from glcip.io.files import FilePath
-from glcip.io.tables.arrow import Cells, distinct, sizes, texts
-from glcip.io.tables.column_names import Roles, candidates
+from glcip.io.tables.arrow import Cells, distinct, sizes, texts, to_arrow, to_numpy
+from glcip.io.tables.column_names import Roles, candidates, listed
 from glcip.io.tables.context import Context
 from glcip.io.tables.rows import Rows
 from glcip.io.tables.spreadsheet_text import unescape_cell
 from glcip.kernels.arrays import Array
 from glcip.wording import shown
+
+# From here on Arrow writes a float with an exponent.
+_LONG_FLOAT = 1e10
 
 
 class Origin(NamedTuple):
@@ -60,12 +63,40 @@ class Table:
     originals: dict[str, Hashable] | None = None
     # The node and arc counts that leading lines declare.
     counts: tuple[int, ...] = field(default=())
+    # The rows behind the columns, if the table was cut from text or a sheet.
+    rows: Rows | None = None
+    # Whether the header stood in a comment.
+    is_commented: bool = False
 
     @classmethod
     def of_rows(
         cls, rows: Rows, header: Sequence[str], path: FilePath, delimiter: str = ""
     ) -> "Table":
-        return cls(list(header), rows.column, by_line(path, rows.line), delimiter=delimiter)
+        origin = by_line(path, rows.line)
+        return cls(list(header), rows.column, origin, delimiter=delimiter, rows=rows)
+
+    @classmethod
+    def of_columns(cls, columns: Mapping[str, Cells], origin: Origin) -> "Table":
+        return cls(list(columns), list(columns.values()).__getitem__, origin)
+
+    @property
+    def size(self) -> int:
+        if self.rows is not None:
+            return len(self.rows)
+        return len(self.column(0)) if self.header else 0
+
+    def taken(self, chosen: Array) -> "Table":
+        """The table of the rows with these numbers."""
+        place, whole = self.origin.place, self.column
+        origin = Origin(self.origin.path, lambda row: place(int(chosen[row])))
+        if self.rows is None:
+            return replace(self, column=lambda at: whole(at).take(to_arrow(chosen)), origin=origin)
+        rows = self.rows[chosen]
+        return replace(self, column=rows.column, origin=origin, rows=rows)
+
+    def sample(self, most: int) -> "Table":
+        """Rows from all over the table, in their order."""
+        return self.taken(np.arange(0, self.size, self.size // most + 1))
 
     def error(self, cause: str) -> InputError:
         return InputError(cause, self.origin.path)
@@ -92,14 +123,17 @@ class Table:
         return groups[0][0] if groups else None
 
     def listing(self) -> str:
-        return f"the columns are {', '.join(map(shown, self.header[:20])) or 'none'}"
+        return f"the columns are {listed(self.header)}"
 
     def text(self, at: int) -> Cells:
         """A column as text, where a missing value is empty."""
         return self._as_text(self.column(at), at)
 
-    def labels(self, *columns: tuple[int, str]) -> tuple[list[str], list[Array]]:
-        """The distinct labels in columns, given with their roles, and each row's number in them."""
+    def labels(self, *columns: tuple[int, str | None]) -> tuple[list[str], list[Array]]:
+        """The distinct labels in columns, and each row's number in them.
+
+        Each column comes with its role, or with None if its cells may be empty.
+        """
         cells = [self._label_text(at, role) for at, role in columns]
         values, numbers = distinct(*cells)
         labels: list[str] = values.to_pylist()
@@ -127,17 +161,32 @@ class Table:
         if clauses:
             context.note(f"{what}: {'; '.join(clauses)}.")
 
-    def _label_text(self, at: int, role: str) -> Cells:
+    def _label_text(self, at: int, role: str | None) -> Cells:
         column = self.column(at)
+        if pa.types.is_floating(column.type):
+            column = self._whole_labels(column, at)
         cells = self._as_text(column, at)
-        self.origin.refuse(sizes(cells) == 0, lambda _: f"the {role} is missing")
+        if role is not None:
+            self.origin.refuse(sizes(cells) == 0, lambda _: f"the {role} is missing")
         if self.originals is not None and column.type != pa.string():
             values = column.unique()
             names = self._as_text(values, at).to_pylist()
             self.originals.update(zip(names, values.to_pylist(), strict=True))
         return cells
 
+    def _whole_labels(self, column: Cells, at: int) -> Cells:
+        """Ids that became floats only because some are missing, or that floats would misspell."""
+        values = _floats(column)
+        largest = np.nanmax(abs(values), initial=0)
+        if largest > 2 ** (np.finfo(f"f{column.type.byte_width}").nmant + 1):
+            cause = "holds ids as floats, which cannot tell such large ones apart"
+            raise self.error(f"the column {shown(self.header[at])} {cause}; store them as text")
+        wanted = largest >= _LONG_FLOAT or np.isnan(values).any()
+        return _integers(column) if wanted else column
+
     def _as_text(self, column: Cells, at: int) -> Cells:
+        if pa.types.is_floating(column.type):
+            column = _integers(column)
         try:
             cells = column.cast(pa.string())
         except pa.ArrowException:
@@ -147,7 +196,23 @@ class Table:
         return pc.coalesce(cells, texts([""])[0]) if cells.null_count else cells
 
 
-def refuse_repeats(numbers: Array, origin: Origin, name: Callable[[int], str]) -> None:
+def _floats(column: Cells) -> Array:
+    return to_numpy(pc.coalesce(column.cast(pa.float64()), to_arrow(np.array([np.nan]))[0]))
+
+
+def _integers(column: Cells) -> Cells:
+    """Floats as integers, if all of them are whole."""
+    values = _floats(column)
+    missing = np.isnan(values)
+    values = np.where(missing, 0, values)
+    if (values != np.rint(values)).any() or (abs(values) > 2**53).any():
+        return column
+    return pc.if_else(to_arrow(missing), pa.nulls(1, pa.int64())[0], to_arrow(values.astype(int)))
+
+
+def refuse_repeats(
+    numbers: Array, origin: Origin, name: Callable[[int], str], hint: str = ""
+) -> None:
     """Raise if two rows have the same number."""
     if (np.diff(numbers) > 0).all():
         return
@@ -157,6 +222,6 @@ def refuse_repeats(numbers: Array, origin: Origin, name: Callable[[int], str]) -
         repeated,
         lambda row: (
             f"{name(row)} is listed twice, "
-            f"first at {origin.where(int((numbers == numbers[row]).argmax()))}"
+            f"first at {origin.where(int((numbers == numbers[row]).argmax()))}{hint}"
         ),
     )

@@ -21,7 +21,7 @@ from glcip.io.writing import written_paths
 from tests.contents import active, arcs, everything, menus, notes, thresholds
 from tests.strategies import instances
 
-SAMPLES = Path(__file__).parents[1] / "samples"
+SAMPLES = Path(__file__).parents[2] / "samples"
 BENCHMARK = """# parameters: n k beta dmin dmax gamma inr hmax
 3 2 0.1 1 10 0.7 1 10
 # general: |V| |A|

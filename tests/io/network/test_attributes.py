@@ -65,7 +65,7 @@ def test_only_values_take_format_2(read, tmp_path):
     for value, version in ((None, 1), ("reward", 2)):
         glcip.write(read(EDGES, PEOPLE, value=value), tmp_path / "copy.json")
         assert json.loads((tmp_path / "copy.json").read_text())["format"] == version
-    frozen = glcip.read(Path(__file__).parents[1] / "samples" / "instance-2.json")
+    frozen = glcip.read(Path(__file__).parents[2] / "samples" / "instance-2.json")
     assert frozen.fingerprint == read(EDGES, PEOPLE, value="reward").fingerprint
     assert frozen.attributes["school"] == OWN["school"]
 

@@ -8,9 +8,9 @@ from typing import Any
 
 from glcip.errors import InputError
 from glcip.io.files import FilePath
+from glcip.io.layouts.networkx_graph import network_of_graph
 from glcip.io.network.draft import Network
 from glcip.io.network.instance_tables import Columns, tables_of
-from glcip.io.network.networkx_graph import network_of_graph
 from glcip.io.network.reading_options import Reading
 from glcip.model.instance import Instance
 
@@ -26,6 +26,8 @@ def parsed_network(
             graph = parser(text.decode(), path, reading)
     except (InputError, MemoryError):
         raise
+    except KeyError as error:
+        raise InputError(f"it is not valid {kind}: {error} is missing or unknown", path) from None
     except Exception as error:  # the library raises errors of every kind on damaged files
         raise InputError(f"it is not valid {kind}: {error}", path) from None
     network = network_of_graph(graph, path, reading)

@@ -7,15 +7,17 @@ import numpy as np
 
 from glcip.errors import InputError
 from glcip.io.files import FilePath
-from glcip.io.network.draft import Network
-from glcip.io.network.networkx_graph import label_texts
+from glcip.io.layouts.links import Links
+from glcip.io.layouts.networkx_graph import label_texts
+from glcip.io.network.draft import BY_ROW, Network
+from glcip.io.network.reading_options import Reading
 from glcip.io.size_limits import check_counts
-from glcip.io.tables.parsing import checked, require
-from glcip.io.tables.table import Origin
+from glcip.io.tables.arrow import to_arrow
+from glcip.io.tables.table import Origin, Table
 from glcip.wording import counted
 
 
-def network_of_matrix(matrix: Any, labels: Iterable[Hashable] | None) -> Network:
+def network_of_matrix(matrix: Any, labels: Iterable[Hashable] | None, reading: Reading) -> Network:
     import scipy.sparse
 
     try:
@@ -30,7 +32,7 @@ def network_of_matrix(matrix: Any, labels: Iterable[Hashable] | None) -> Network
     if len(names) != nodes:
         raise InputError(f"the matrix has {counted(nodes, 'row')}, but {len(names):,} labels")
     origin = Origin(None, lambda at: f"the entry ({entries.row[at]}, {entries.col[at]})")
-    network = network_of_entries(entries, names, origin)
+    network = network_of_entries(entries, names, origin, reading)
     network.originals = originals
     return network
 
@@ -41,12 +43,17 @@ def square_side(shape: tuple[int, ...], path: FilePath | None) -> int:
     return shape[0]
 
 
-def network_of_entries(entries: Any, labels: list[str], origin: Origin) -> Network:
+def network_of_entries(
+    entries: Any, labels: list[str], origin: Origin, reading: Reading
+) -> Network:
     values = entries.data
     if values.dtype.kind == "f" and values.dtype.itemsize < 8:
         values = values.astype(str)  # 0.1 in single precision is 0.1, not 0.10000000149
-    weights = require(checked(values.astype(float), "weight", origin), "weight", origin)
-    kept = np.flatnonzero(weights)
-    tails, heads = entries.row[kept].astype(np.int32), entries.col[kept].astype(np.int32)
-    where = Origin(origin.path, lambda at: origin.place(int(kept[at])))
-    return Network(labels, tails, heads, weights[kept], where)
+    weights = values.astype(float)
+    table = Table.of_columns({"weight": to_arrow(weights)}, origin)
+    tails, heads = entries.row.astype(np.int32), entries.col.astype(np.int32)
+    links = Links(labels, tails, heads, table, {"weight": 0})
+    links.keep(weights != 0)
+    network = links.network(reading)
+    network.direction = BY_ROW
+    return network

@@ -6,7 +6,7 @@ import pyarrow as pa
 
 from glcip.errors import InputError
 from glcip.io.formats.format import Format, Source, Writer
-from glcip.io.network.edge_table import network_of_edges
+from glcip.io.layouts.any_table import network_of_table
 from glcip.io.network.instance_tables import Columns, losses_in_tables, tables_of
 from glcip.io.network.reading_options import Reading
 from glcip.io.size_limits import check_counts, check_unpacked
@@ -45,7 +45,7 @@ def _parquet(columns: Columns) -> bytes:
 PARQUET = Format(
     "parquet",
     lambda source: source.data.startswith(b"PAR1\x15"),
-    lambda source, reading: network_of_edges(_table(source, reading), reading),
+    lambda source, reading: network_of_table(_table(source, reading), reading),
     {
         ".parquet": Writer(
             lambda instance, path: list(map(_parquet, tables_of(instance, path))),

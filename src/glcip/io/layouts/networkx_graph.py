@@ -7,8 +7,8 @@ import numpy as np
 
 from glcip.errors import InputError
 from glcip.io.files import FilePath
+from glcip.io.layouts.links import Links
 from glcip.io.network.draft import Network
-from glcip.io.network.edge_table import set_weights
 from glcip.io.network.node_table import keep_columns, read_traits
 from glcip.io.network.reading_options import Reading
 from glcip.io.network.roles import EDGE_ROLES, NODE_ROLES
@@ -29,12 +29,15 @@ def network_of_graph(graph: Any, path: FilePath | None, reading: Reading) -> Net
     origin = Origin(
         path, lambda row: f"the edge {shown(labels[tails[row]])} -> {shown(labels[heads[row]])}"
     )
-    network = Network(labels, tails, heads, np.ones(len(edges)), origin, not graph.is_directed())
-    network.originals = originals
     table = _attributes([edge[2] for edge in edges], graph.graph.get("edge_default"), origin)
     weight = table.find("weight", EDGE_ROLES, reading)
-    table.describe({} if weight is None else {"weight": weight}, "Edge attributes", reading)
-    set_weights(network, table, weight, reading)
+    used = {} if weight is None else {"weight": weight}
+    table.describe(used, "Edge attributes", reading)
+    links = Links(labels, tails, heads, table, used)
+    links.filter(reading)
+    links.warn_of_unused(reading)
+    network = links.network(reading)
+    network.undirected, network.originals = not graph.is_directed(), originals
     by_node = Origin(path, lambda row: f"the node {shown(labels[row])}")
     table = _attributes(list(graph.nodes.values()), graph.graph.get("node_default"), by_node)
     nodes = np.arange(len(labels))

@@ -1,0 +1,1 @@
+"""The formats that hold tables, in any layout."""

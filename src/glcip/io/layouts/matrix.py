@@ -1,0 +1,253 @@
+"""Adjacency matrices among rows of cells, with or without labels."""
+
+import re
+from typing import NamedTuple
+
+import numpy as np
+
+from glcip.errors import InputError
+from glcip.io.files import FilePath
+from glcip.io.layouts.links import Links, two_mode_labels
+from glcip.io.layouts.odd_labels import MISSING
+from glcip.io.network.draft import BY_ROW, Network
+from glcip.io.network.reading_options import Reading
+from glcip.io.network.roles import EDGE_ROLES
+from glcip.io.tables.arrow import Cells, distinct, matching, replaced, sizes, starts_of, to_arrow
+from glcip.io.tables.headers import header_row
+from glcip.io.tables.parsing import is_number
+from glcip.io.tables.rows import Rows
+from glcip.io.tables.table import Origin, Table, by_line, refuse_repeats
+from glcip.kernels.arrays import Array
+from glcip.wording import counted, shown
+
+MOST_TITLES = 10
+# A square of numbers this large is no list of arcs by chance.
+_SURELY_SQUARE = 8
+_ROWS_TO_TRY = 50
+_ZERO = r"(?i)^([+-]?(0+[.,]?0*|[.,]0+)(e[+-]?[0-9]+)?%?|false|no)?$"
+_ONE = r"^1([.,]0*(e\+?0+)?)?$"
+_TICK = r"(?i)^(x|true|yes)$"
+_GAPS = MISSING | {"-", "nan"}
+
+
+class Grid(NamedTuple):
+    """Rows of entries, each perhaps after its label."""
+
+    body: Rows
+    row_labels: list[str] | None
+    column_labels: list[str] | None
+    # Whether it could as well be a list of arcs.
+    is_doubtful: bool = False
+
+
+def grid_in(rows: Rows, path: FilePath, reading: Reading) -> Grid | None:
+    """The matrix that the rows hold, below any titles. Under --format matrix there must be one."""
+    is_told = reading.format == "matrix"
+    if not is_told and (
+        reading.format in ("edges", "survey")
+        or reading.legacy
+        or reading.columns.keys() & {"source", "target"}
+        or len(rows) > rows.width.max(initial=0) + MOST_TITLES + 2
+        or header_row([_cells(rows, at) for at in range(min(len(rows), 3))], EDGE_ROLES, reading)
+        is not None
+    ):
+        return None
+    for start in range(min(len(rows) - (not is_told), MOST_TITLES + 1)):
+        for grid in _readings(rows[start:]):
+            if accepted := grid if is_told else _vetted(grid, path):
+                if start:
+                    reading.note(f"Skipped {counted(start, 'line')} above the matrix in {path}.")
+                return accepted
+        if not _is_title(rows[start:]):
+            break
+    return _rectangle(rows, path) if is_told else None
+
+
+def network_of_grid(grid: Grid, path: FilePath, delimiter: str, reading: Reading) -> Network:
+    labels, rows, columns = _nodes(grid, path, reading)
+    row, column, words, which = _entries(grid)
+    tails, heads = rows[row], columns[column]
+    is_two_mode = len(labels) == len(rows) + len(columns)
+    is_gap = np.array([word in _GAPS for word in words.to_pylist()], bool)[which]
+    if gaps := int((is_gap & (tails != heads) & (sizes(words) > 0)[which]).sum()):
+        reading.warn(f"Missing values in {counted(gaps, 'cell')} of the matrix gave no arc.")
+    is_half = not is_two_mode and _is_half(row, column, ~is_gap, len(rows))
+    is_blocked = (tails == heads) & ~matching(words, "[0-9]")[which]
+    kept = np.flatnonzero(~(is_gap | is_blocked | matching(words, _ZERO)[which]))
+    words = replaced(words, matching(words, _TICK), "1")
+    cells = words.take(to_arrow(which[kept]))
+    table = Table.of_columns({"weight": cells}, by_line(path, grid.body.line[row[kept]]))
+    table.delimiter = delimiter
+    weight = table.find("weight", EDGE_ROLES, reading)
+    is_binary = matching(words, _ONE)[which[kept]].all()
+    used = {} if weight is None or is_binary else {"weight": weight}
+    network = Links(labels, tails[kept], heads[kept], table, used).network(reading)
+    network.direction, network.undirected = BY_ROW, is_half or is_two_mode
+    reading.found.append("matrix")
+    sentence = f"An adjacency matrix of {len(rows):,} by {len(columns):,}"
+    if not (grid.row_labels or grid.column_labels):
+        sentence += ", whose nodes are numbered from 1"
+    if not (network.undirected or reading.undirected or reading.reverse):
+        sentence += "; if each row names those who influence it, give --reverse"
+    reading.note(f"{sentence}.")
+    if is_half:
+        reading.warn("Half of the matrix is empty, so it was read as undirected.")
+    if grid.is_doubtful and not reading.format:
+        reading.warn("The content leaves some doubt, and was read as a matrix (--format).")
+    return network
+
+
+def _cells(rows: Rows, at: int) -> list[str]:
+    return list(rows.cells.slice(rows.start[at], rows.width[at]).to_pylist())
+
+
+def _is_title(rows: Rows) -> bool:
+    """Whether the first row is a few words, or the matrix's size."""
+    cells = _cells(rows, 0)
+    is_size = cells in ([str(len(rows) - 1)], [str(len(rows) - 1)] * 2)
+    return is_size or (len(cells) != rows.width[-1] and not any(map(is_number, cells[:2])))
+
+
+def _readings(rows: Rows) -> list[Grid]:
+    """The ways in which the rows are square."""
+    top, below, size = _cells(rows, 0), rows[1:], len(rows) - 1
+    names, grids = rows.column(0).to_pylist(), []
+    widest = int(below.width.max(initial=0))
+    # The corner is empty, a word, or left out.
+    has_corner = len(top) == size + 1 and (not is_number(top[0]) or size > 3)
+    labels = top[1:] if has_corner else top
+    is_full = widest == size + 1
+    if len(set(labels)) == len(labels) == size > 0 and (is_full or (has_corner and widest <= size)):
+        is_same = set(labels) == set(names[1:])
+        is_named = not (has_corner and is_number(top[0]))
+        if is_same or (is_named and (is_full or not top[0]) and _are_renamed(labels, names[1:])):
+            grids.append(Grid(below, names[1:], labels, is_doubtful=not is_named))
+    is_ragged = below.width.min(initial=size) < size - 1
+    if len(set(top) - {""}) == len(top) == size > 1 and widest <= size and not is_ragged:
+        grids.append(Grid(below, None, top))
+    are_labels = not all(map(is_number, names)) or len(rows) >= _SURELY_SQUARE
+    if rows.width.max() == len(rows) + 1 and len(set(names)) == len(rows) and are_labels:
+        grids.append(Grid(rows, names, None))
+    widths, full = rows.width.tolist(), [len(rows)] * len(rows)
+    is_triangle = len(rows) > 3 and widths == list(range(1, len(rows) + 1))
+    if widths in (full, [*full[1:], size]) or is_triangle:  # an empty diagonal ends one short
+        grids.append(Grid(rows, None, None))
+    return [grid for grid in grids if _is_numeric(grid)]
+
+
+def _are_renamed(columns: list[str], rows: list[str]) -> bool:
+    """R makes V1 of no name, X101 of 101 and Ann.Lee of Ann Lee. pandas counts from 0."""
+
+    def key(label: str) -> str:
+        return re.sub(r"^[xv](?=\d)|[\W_]", "", label.casefold())
+
+    if list(map(key, columns)) == list(map(key, rows)):
+        return True
+    counts = [[str(at + first) for at in range(len(rows))] for first in (0, 1)]
+    return list(map(key, columns)) in counts and len(set(rows)) == len(rows)
+
+
+def _is_numeric(grid: Grid) -> bool:
+    row, column, spellings, which = _entries(grid._replace(body=grid.body[:_ROWS_TO_TRY]))
+    words = spellings.take(to_arrow(np.unique(which[row != column])[:1000])).to_pylist()
+    odd = [
+        w for w in words if not (is_number(w) or w in _GAPS or re.match(f"{_TICK}|{_ZERO[4:]}", w))
+    ]
+    # A slip in a matrix whose labels are plain to see is reported, with its line.
+    is_labelled = grid.row_labels == grid.column_labels and len(grid.row_labels or ()) > 3
+    return not odd or (is_labelled and len(odd) < 3)
+
+
+def _vetted(grid: Grid, path: FilePath) -> Grid | None:
+    """The grid, if it is more likely a matrix than a short list of arcs."""
+    size = len(grid.body)
+    named = [labels for labels in (grid.row_labels, grid.column_labels) if labels]
+    if size >= _SURELY_SQUARE:
+        return grid
+    is_same = len(named) == 2 and set(named[0]) == set(named[1]) and size > 1
+    if is_same and (size > 3 or not all(map(is_number, named[0]))):
+        return grid
+    row, column, words, which = _entries(grid)
+    cells = words.take(to_arrow(which))
+    diagonal = cells.filter(to_arrow(row == column))
+    is_hollow = bool((matching(diagonal, _ZERO) | ~matching(diagonal, "[0-9]")).all())
+    is_binary = bool((matching(cells, _ZERO) | matching(cells, _ONE)).all())
+    square = np.zeros((size, size), np.int64)
+    square[row, column] = which + 1
+    is_symmetric = bool((square == square.T).all())
+    if size > 3:
+        is_even = len(diagonal.unique()) == 1 and not named
+        return grid if is_hollow or is_binary or is_symmetric or is_even else None
+    if len(named) == 2:
+        return grid if is_hollow and size > 1 else None
+    if size < 3:
+        return None
+    if grid.column_labels and all(map(is_number, grid.column_labels)):
+        is_counted = grid.column_labels in (["0", "1", "2"], ["1", "2", "3"])
+        return grid._replace(is_doubtful=True) if is_counted and is_hollow and is_binary else None
+    if is_hollow or (named and is_binary):
+        return grid._replace(is_doubtful=not named)
+    if not named and (is_binary or (is_symmetric and len(diagonal.unique()) == 1)):
+        choice = "give --format matrix or --format edges"
+        raise InputError(f"these three rows could be a matrix or three arcs; {choice}", path)
+    return None
+
+
+def _rectangle(rows: Rows, path: FilePath) -> Grid:
+    """A matrix whose rows and columns are not the same nodes."""
+    rows = rows[int((rows.width > 1).argmax()) :]
+    top, names = _cells(rows, 0), rows.column(0).to_pylist()
+    widest = int(rows.width[1:].max(initial=0))
+    if len(rows) > 1 and not is_number(top[0]) and len(set(names[1:])) == len(rows) - 1:
+        labels = top if widest > len(top) else top[1:]
+        if labels and widest <= len(labels) + 1 and (widest >= len(labels) or not top[0]):
+            return Grid(rows[1:], names[1:], labels)
+    size = f"{counted(len(rows), 'row')} of up to {counted(int(rows.width.max()), 'cell')}"
+    raise InputError(f"a matrix is square, or has labels on both sides, but this has {size}", path)
+
+
+def _entries(grid: Grid) -> tuple[Array, Array, Cells, Array]:
+    """Each cell's row and column; the distinct cells; and which of them each one is."""
+    skip = int(grid.row_labels is not None)
+    widths = grid.body.width - skip
+    row = np.repeat(np.arange(len(widths), dtype=np.int32), widths)
+    column = np.arange(len(row), dtype=np.int32) - starts_of(widths)[:-1].astype(np.int32)[row]
+    words, (which,) = distinct(grid.body.cells.take(to_arrow(grid.body.start[row] + column + skip)))
+    return row, column, words, which
+
+
+def _nodes(grid: Grid, path: FilePath, reading: Reading) -> tuple[list[str], Array, Array]:
+    """The labels, and the node of each row and each column."""
+    numbers = [str(at + 1) for at in range(len(grid.body))]
+    rows = grid.row_labels or grid.column_labels or numbers
+    columns = grid.column_labels or rows
+    if len(columns) == len(rows) and set(columns) != set(rows) and _are_renamed(columns, rows):
+        columns = rows
+    header = Origin(path, lambda at: f"column {at + 1} of the matrix")
+    for names, origin in ((rows, by_line(path, grid.body.line)), (columns, header)):
+        _check_labels(names, origin)
+    is_two_mode = set(rows).isdisjoint(columns)
+    labels = (
+        two_mode_labels(rows, columns, reading)
+        if is_two_mode
+        else list(dict.fromkeys(rows + columns))
+    )
+    index = {label: at for at, label in enumerate(labels)}
+    row_nodes, column_nodes = (
+        np.array([index[n] for n in part], np.int32) for part in (rows, columns)
+    )
+    return labels, row_nodes, column_nodes
+
+
+def _check_labels(names: list[str], origin: Origin) -> None:
+    origin.refuse(np.array([not name for name in names]), lambda _: "the label is missing")
+    numbered = np.unique(np.array(names, object), return_inverse=True)[1]
+    refuse_repeats(numbered, origin, lambda at: f"the label {shown(names[at])}")
+    if names[-1].casefold() in ("total", "totals", "sum"):
+        raise origin.error(len(names) - 1, f"{shown(names[-1])} looks like totals; remove it")
+
+
+def _is_half(row: Array, column: Array, filled: Array, size: int) -> bool:
+    """Whether one triangle is filled in, zeros included, and the other is left empty."""
+    halves = {int((filled & side).sum()) for side in (row < column, row > column)}
+    return size > 2 and halves == {0, size * (size - 1) // 2}

@@ -1,0 +1,95 @@
+"""Labels that may not be what they seem: nobody, or another spelling of somebody."""
+
+import re
+from collections import Counter
+from collections.abc import Callable
+
+import numpy as np
+
+from glcip.io.layouts.links import Links
+from glcip.io.network.reading_options import Reading
+from glcip.io.tables.parsing import is_number
+from glcip.kernels.arrays import Array
+from glcip.wording import counted, shown
+
+# What R, Excel, pandas, SQL and Stata write for a missing value.
+MISSING = frozenset({"", "NA", "N/A", "#N/A", "<NA>", "NaN", "NULL", "."})
+# These are as likely to be labels, so in a list of arcs they only draw a warning.
+DOUBTFUL = frozenset({"nan", "na", "n/a", "None", "none", "null", "-", "?", "nobody"})
+
+
+def drop_nobody(links: Links, is_listed: Callable[[str], bool] | None, reading: Reading) -> None:
+    """NA is a label if the node table lists it, or, with no such table, among other text."""
+    odd = sorted((MISSING | DOUBTFUL).intersection(links.labels))
+    if not odd:
+        return
+    is_text = not all(is_number(label) for label in links.labels if label not in odd)
+    gone = np.zeros(len(links.labels), bool)
+    for label in odd:
+        node = links.labels.index(label)
+        rows = int(((links.tails == node) | (links.heads == node)).sum())
+        if label and is_listed and is_listed(label):
+            reading.note(f"{shown(label)} was read as a label, since the node table lists it.")
+        elif not rows or not label or (label in MISSING and (is_listed or not is_text)):
+            gone[node] = True
+            if rows:
+                say = reading.warn if label else reading.note
+                say(
+                    f"{shown(label) if label else 'An empty cell'} was read as nobody in "
+                    f"{counted(rows, 'row')}: the other node stays, and there is no arc."
+                )
+        else:
+            end = "target" if (links.heads == node).any() else "source"
+            column = links.table.header[links.used[end]]
+            reading.warn(
+                f"{shown(label)}, in {counted(rows, 'row')}, was read as a label like any other. "
+                f"If it means nobody, give --where {shown(f'{column}!={label}')}."
+            )
+    drop_nodes(links, gone)
+
+
+def drop_nodes(links: Links, gone: Array) -> None:
+    if gone.any():
+        links.keep(~(gone[links.tails] | gone[links.heads]))
+        places = (np.cumsum(~gone) - 1).astype(np.int32)
+        links.labels = [label for label, out in zip(links.labels, gone, strict=True) if not out]
+        links.tails, links.heads = places[links.tails], places[links.heads]
+
+
+def merge_float_ids(
+    links: Links, is_listed: Callable[[str], bool] | None, reading: Reading
+) -> None:
+    """pandas writes 7 as 7.0 in a column that has gaps."""
+    if not len(links.tails):
+        return
+    ends = [links.labels[int(part[0])] for part in (links.tails, links.heads)]
+    if not any(label.endswith(".0") or label in MISSING for label in ends):
+        return
+    floats = np.array([bool(re.fullmatch(r"\d+\.0", label)) for label in links.labels], bool)
+    either = np.array([label in MISSING for label in links.labels], bool)
+    for ours, theirs in ((links.tails, links.heads), (links.heads, links.tails)):
+        if floats[ours].any() and (floats | either)[ours].all() and not floats[theirs].any():
+            example = links.labels[int(floats.argmax())]
+            if is_listed and is_listed(example):
+                return
+            reading.warn(f"One column writes ids as {example}, which was read as {example[:-2]}.")
+            names = [n[:-2] if cut else n for n, cut in zip(links.labels, floats, strict=True)]
+            index = {name: at for at, name in enumerate(dict.fromkeys(names))}
+            places = np.array([index[name] for name in names], np.int32)
+            links.labels = list(index)
+            links.tails, links.heads = places[links.tails], places[links.heads]
+            return
+
+
+def warn_of_lookalikes(labels: list[str], reading: Reading) -> None:
+    joined = "\0".join(labels)
+    plain = joined.casefold().replace(" ", "").replace("\t", "")
+    if plain == joined or len(set(keys := plain.split("\0"))) >= len(labels):
+        return
+    clashing = [key for key, count in Counter(keys).items() if count > 1]
+    first, second = [n for n, key in zip(labels, keys, strict=False) if key == clashing[0]][:2]
+    more = f", as do {counted(len(clashing) - 1, 'more pair')}" * (len(clashing) > 1)
+    reading.warn(
+        f"The labels {shown(first)} and {shown(second)} differ only by case or spaces{more}. "
+        "They were read as different nodes."
+    )

@@ -1,0 +1,70 @@
+"""Tables with a row for each person."""
+
+import io
+
+import pandas as pd
+import pytest
+
+import glcip
+from glcip import InputError
+from tests.contents import arcs, thresholds
+
+SURVEY = "id,grade,friend1,friend2,q1,q2\n1,7,2,3,1,2\n2,7,1,NA,3,1\n3,8,,,2,2\n4,8,1,,1,4\n"
+ARCS = {("2", "1"): 1, ("3", "1"): 1, ("1", "2"): 1, ("1", "4"): 1}
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        SURVEY,
+        SURVEY.replace(",", "\t"),
+        "Autumn survey\n" + SURVEY.replace(",", ";"),
+        SURVEY.replace("id,", "Pupil ID,").replace("friend", "Best friend #"),
+        SURVEY.replace("friend1,friend2", "nom_01_id,nom_02_id"),
+        SURVEY.replace("NA", "-9").replace("8,,", "8,0,999"),
+        pd.read_csv(io.StringIO(SURVEY)).to_csv(),
+    ],
+)
+def test_the_named_influence_and_other_columns_are_attributes(read, text):
+    instance = read(text)
+    assert (arcs(instance), instance.nodes) == (ARCS, 4)
+    assert instance.attributes == {"grade": [7, 7, 8, 8], "q1": [1, 3, 2, 1], "q2": [2, 1, 2, 4]}
+
+
+@pytest.mark.parametrize("suffix", ["dta", "parquet", "xlsx"])
+def test_a_survey_is_the_same_in_any_container(read, tmp_path, suffix):
+    frame, path = pd.read_csv(io.StringIO(SURVEY)), tmp_path / f"survey.{suffix}"
+    frame["school"] = pd.Categorical(["North", "North", "South", "South"])
+    {"dta": frame.to_stata, "parquet": frame.to_parquet, "xlsx": frame.to_excel}[suffix](path)
+    for instance in (glcip.read(path, threshold=1), glcip.from_frame(frame, threshold=1)):
+        assert instance.fingerprint == read(SURVEY).fingerprint
+        assert instance.attributes["school"] == ["North", "North", "South", "South"]
+
+
+def test_nominations_may_use_names_and_name_outsiders(save):
+    text = "id,name,threshold,friend1,friend2\n1,Ada,2,Bo,NA\n2,Bo,,Ada,Zed\n"
+    instance = glcip.read(save(text), threshold=1)
+    assert set(arcs(instance)) == {("Bo", "Ada"), ("Ada", "Bo"), ("Zed", "Bo")}
+    assert thresholds(instance) == {"Ada": 2, "Bo": 1, "Zed": 1}
+    assert "have no row, such as 'Zed'" in instance.warnings[0]
+
+
+def test_several_relations_or_waves_ask_which(read):
+    text = "id,wave,friend1,enemy1\n1,1,2,3\n2,1,3,\n3,1,,\n1,2,3,2\n2,2,,\n"
+    with pytest.raises(InputError, match="2 relations, 'friend', 'enemy'"):
+        read(text)
+    with pytest.raises(InputError, match=r"line 5: the person '1' is listed twice.*--where wave="):
+        read(text, where="relation=friend")
+    instance = read(text, where=["relation=friend", "wave=2"])
+    assert (arcs(instance), instance.attributes) == ({("3", "1"): 1}, {"wave": [2, 2, 1]})
+
+
+def test_columns_of_any_name_are_found_by_what_they_hold(read):
+    instance = read("id,amigo1,amigo2,amigo3\n11,12,13,\n12,11,,\n13,12,11,14\n14,,,\n")
+    assert (instance.nodes, instance.arcs) == (4, 6)
+    assert "'amigo1'" in instance.warnings[0]
+
+
+def test_a_numbered_list_of_pairs_is_no_survey(read):
+    instance = read("id,user1,user2\n1,1,2\n2,2,3\n3,3,1\n4,1,3\n")
+    assert set(arcs(instance)) == {("1", "2"), ("2", "3"), ("3", "1"), ("1", "3")}
