@@ -5,10 +5,10 @@ from typing import NamedTuple
 import numpy as np
 
 from glcip.errors import InputError
-from glcip.io.network.decimals import DIGITS, hundredths, on_grid, room, significant, to_grid
 from glcip.io.tables.arrow import distinct, replaced
 from glcip.io.tables.column_names import simplified
 from glcip.io.tables.context import Context
+from glcip.io.tables.decimals import DIGITS, hundredths, on_grid, room, significant, to_grid
 from glcip.io.tables.own_columns import NO_NUMBER, Column
 from glcip.io.tables.parsing import parsed, require, truths
 from glcip.io.tables.table import Origin, Table

@@ -7,13 +7,13 @@ import numpy as np
 
 from glcip.errors import InputError
 from glcip.io.files import FilePath
-from glcip.io.network.decimals import hundredths
 from glcip.io.network.draft import Network
 from glcip.io.network.reading_options import Reading
 from glcip.io.network.roles import EDGE_ROLES
 from glcip.io.network.row_filters import Condition, passing
 from glcip.io.tables.arrow import matching, texts, to_arrow
 from glcip.io.tables.column_names import listed, simplified
+from glcip.io.tables.decimals import hundredths
 from glcip.io.tables.parsing import numbers, require
 from glcip.io.tables.table import Table, by_line
 from glcip.kernels.arrays import Array

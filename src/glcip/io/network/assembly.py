@@ -6,7 +6,14 @@ import numpy as np
 
 from glcip.errors import InputError
 from glcip.io.network.conventions import floor_cost, quarters_of
-from glcip.io.network.decimals import (
+from glcip.io.network.draft import Network, Offer
+from glcip.io.network.flags import apply_choices
+from glcip.io.network.reading_options import Reading
+from glcip.io.network.repeated_arcs import resolve_arcs
+from glcip.io.network.scaling import MAX_SLACK, Scaled, rough_thresholds, scale_network
+from glcip.io.size_limits import check_counts
+from glcip.io.tables.arrow import release_memory, starts_of
+from glcip.io.tables.decimals import (
     DIGITS,
     decimals_of,
     denoised,
@@ -15,13 +22,6 @@ from glcip.io.network.decimals import (
     significant,
     to_grid,
 )
-from glcip.io.network.draft import Network, Offer
-from glcip.io.network.flags import apply_choices
-from glcip.io.network.reading_options import Reading
-from glcip.io.network.repeated_arcs import resolve_arcs
-from glcip.io.network.scaling import MAX_SLACK, Scaled, rough_thresholds, scale_network
-from glcip.io.size_limits import check_counts
-from glcip.io.tables.arrow import release_memory, starts_of
 from glcip.kernels.arrays import Array
 from glcip.model.graph import build_graph
 from glcip.model.instance import MENU_ONLY, Instance, Menus

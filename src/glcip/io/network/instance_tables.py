@@ -8,10 +8,10 @@ import numpy as np
 from glcip.errors import InputError
 from glcip.io.attributes import has_weights
 from glcip.io.files import FilePath
-from glcip.io.network.decimals import decimals_of
 from glcip.io.network.reading_options import Reading
 from glcip.io.network.roles import CONVERTED_VALUE, NODE_ROLES
 from glcip.io.tables.column_names import roles_in, simplified
+from glcip.io.tables.decimals import decimals_of
 from glcip.io.tables.decoding import tidy
 from glcip.kernels.arrays import Array
 from glcip.model.graph import owners

@@ -5,12 +5,12 @@ import difflib
 import numpy as np
 
 from glcip.errors import InputError
-from glcip.io.network.decimals import hundredths
 from glcip.io.network.draft import Network
 from glcip.io.network.menu_cells import read_offers
 from glcip.io.network.reading_options import Reading
 from glcip.io.network.roles import CONVERTED_VALUE, NODE_ROLES, PERSON
 from glcip.io.tables.column_names import simplified
+from glcip.io.tables.decimals import hundredths
 from glcip.io.tables.parsing import numbers, require, truths
 from glcip.io.tables.table import Table, refuse_repeats
 from glcip.kernels.arrays import Array

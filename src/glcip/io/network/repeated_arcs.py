@@ -3,9 +3,9 @@
 import numpy as np
 
 from glcip.errors import InputError
-from glcip.io.network.decimals import decimals_of, to_grid
 from glcip.io.network.draft import Network
 from glcip.io.network.reading_options import Reading
+from glcip.io.tables.decimals import decimals_of, to_grid
 from glcip.kernels.arrays import Array
 from glcip.model.numbers import MAX_VALUE
 from glcip.wording import counted, shown

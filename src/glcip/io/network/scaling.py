@@ -5,9 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from glcip.errors import InputError
-from glcip.io.network.decimals import DIGITS, decimals_of, on_grid, room, significant, to_grid
 from glcip.io.network.draft import Network, Offer
 from glcip.io.network.reading_options import Reading
+from glcip.io.tables.decimals import DIGITS, decimals_of, on_grid, room, significant, to_grid
 from glcip.kernels.arrays import Array
 from glcip.model.numbers import MAX_SUM, MAX_VALUE
 from glcip.wording import counted, shown
