@@ -55,7 +55,7 @@ def test_nothing_below_the_cutoff_is_a_bound_and_not_infeasibility(instance, gam
     assert result.lower_bound == unscaled(min(best, cutoff), instance.cost_scale)
 
 
-@pytest.mark.parametrize("question", [{"alpha": 0.8}, {"budget": 100}])
+@pytest.mark.parametrize("question", [{"alpha": 0.8}, {"budget": 250}])
 def test_one_thread_a_seed_and_a_work_limit_repeat_exactly(hard, question):
     first, second = (
         glcip.solve(hard, **question, work_limit=0.2, time_limit=None, threads=1, seed=5)

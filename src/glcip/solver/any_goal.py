@@ -39,9 +39,10 @@ def offer_start(run: Run | ReachRun, amounts: Array | None, then: Array | None =
 
 def work_on(run: Run | ReachRun, method: Method) -> None:
     """Work until the run is over. Its goal must be within reach."""
-    if run.is_settled():
-        return
+    # A reach that is settled may still be had for less.
     if isinstance(run, Run):
+        if run.is_settled():
+            return
         run.prove(run.problem.cheapest_payment)
     if Twists.DEADLINE in run.problem.twists:
         from glcip.solver.deadlines import by_deadline

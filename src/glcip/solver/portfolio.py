@@ -7,12 +7,11 @@ from glcip.engines.covering.tree import Tree
 from glcip.engines.heuristics.improvers import improving
 from glcip.engines.run import Run
 from glcip.engines.search.deepening import Deepening
-from glcip.engines.search.searcher import searching
+from glcip.engines.search.searcher import VALID_TWISTS, searching
 from glcip.engines.turns import Engine
-from glcip.model.goal import Twists
+from glcip.model.problem import Problem
 from glcip.solver.parts import solve_in_parts
 
-_SEARCH_TWISTS = Twists.NONE
 # Beyond these sizes an engine's steps are too slow for it to prove anything.
 _SEARCH_ARCS = 50_000
 _COVERING_ARCS = 500_000
@@ -32,14 +31,16 @@ _PATIENCE, _FIRST_WORK_PER_ARC, _LEAST_FRESHNESS = 3, 200_000, 0.5
 _EVEN_NODES, _LEAST_BY_SIZE, _MOST_BY_SIZE = 500, 0.5, 3
 
 
+def can_search(problem: Problem) -> bool:
+    return problem.instance.arcs <= _SEARCH_ARCS
+
+
 def heuristic(run: Run) -> None:
     solve_in_parts(run, lambda part: lambda thread: [_Heuristics(part, thread).engine])
 
 
 def search(run: Run) -> None:
     def team(part: Run) -> Callable[[int], list[Engine]]:
-        if part.problem.twists not in _SEARCH_TWISTS:
-            return lambda thread: [_Heuristics(part, thread).engine]
         deepening = Deepening(part, part.threads)
         return lambda _: [Engine(searching(part, deepening))]
 
@@ -51,7 +52,7 @@ def auto(run: Run) -> None:
 
 
 def all_engines(part: Run) -> Callable[[int], list[Engine]]:
-    return _Provers(part, part.problem.instance.arcs <= _SEARCH_ARCS).engines
+    return _Provers(part, can_search(part.problem)).engines
 
 
 def all_but_search(part: Run) -> Callable[[int], list[Engine]]:
@@ -89,7 +90,7 @@ class _Provers:
     def __init__(self, run: Run, searches: bool) -> None:
         arcs, twists = run.problem.instance.arcs, run.problem.twists
         self._run = run
-        searches = searches and twists in _SEARCH_TWISTS
+        searches = searches and twists in VALID_TWISTS
         self._deepening = Deepening(run, run.threads) if searches else None
         self._tree = Tree(run) if arcs <= _COVERING_ARCS and twists in Tree.TWISTS else None
         self._hope = max(_LEAST_HOPE, min(1.0, _BRANCHING_NODES / run.problem.nodes))
