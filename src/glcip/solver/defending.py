@@ -17,7 +17,8 @@ from glcip.solver.attacking import Attacker
 
 # Against known sources: the share of the exact search, which ends early or never, and the work
 # before the integer program starts, so that it has a good defence to beat.
-_SEARCH_SHARE, _PROGRAM_SHARE, _HEAD_START = 0.1, 3, 600_000_000
+_SEARCH_SHARE, _HEAD_START = 0.1, 100_000_000
+_LEAST_PROGRAM_SHARE, _PROGRAM_SHARE = 0.5, 3
 # Against an attacker: the shares of what is unlikely to end the game, against 1 for what may.
 _MINOR_SHARE = 0.12
 # Up to this size the exact search has a full share before any defence is proved.
@@ -50,8 +51,13 @@ def _containing(run: GameRun, thread: int) -> list[Engine]:
     if thread == 0 and can_search(run.game):
         engines.insert(0, Engine(_searching_alone(run), lambda: _SEARCH_SHARE))
     if thread == run.threads - 1:
-        engines.append(Engine(_after_head_start(run), lambda: _PROGRAM_SHARE))
+        engines.append(Engine(_after_head_start(run), lambda: _program_share(run)))
     return engines
+
+
+def _program_share(run: GameRun) -> float:
+    """More, the closer it is to a proof."""
+    return _LEAST_PROGRAM_SHARE + _PROGRAM_SHARE * run.bound / max(run.leader.harm, 1)
 
 
 def _after_head_start(run: GameRun) -> Iterator[int]:

@@ -13,13 +13,12 @@ from glcip.engines.run import SLICE
 from glcip.kernels.random_numbers import generator
 
 # Coolings take this much work at first, and double in length every few, up to a limit.
-_FIRST_WORK, _COOLINGS_PER_DOUBLING, _DOUBLINGS = 10 * SLICE, 4, 5
+_FIRST_WORK, _COOLINGS_PER_DOUBLING, _DOUBLINGS = 20 * SLICE, 4, 4
 # A fence's temperatures, in typical costs of protection.
-_HOTTEST, _COLDEST = (0.2, 0.6), 0.1
-# The rate at which worth is traded for cost, as a multiple of the best defence's own.
-_RATES = (0.15, 4.0)
-# How far beyond the best defence's spread a set may grow.
-_LEEWAY = 1.3
+_HOTTEST, _COLDEST = (0.25, 0.8), 0.12
+# The rate at which worth is traded for cost, as a multiple of the best defence's own; and the
+# factor by which a cooling may steer it, so that the fence stays close to the budget.
+_RATES, _STEERING = (0.5, 2.5), 10
 # The work, for each node and arc, between two offers, each of which is replayed.
 _NOTING_WORK = 20
 
@@ -34,8 +33,8 @@ def fencing(run: GameRun, stream: int) -> Iterator[int]:
         fencer.adopt(inside, best.harm)
         rate = max(game.terms.budget / unit, 1) / max(best.harm, 1) * _between(random, *_RATES)
         for heat in np.geomspace(_between(random, *_HOTTEST), _COLDEST, _slices(cooling)):
-            weights = Weights(rate, 1 / unit, float(heat))
-            yield fencer.anneal(weights, int(_LEEWAY * best.harm), SLICE)
+            yield fencer.anneal(Weights(rate, 1 / unit, float(heat)), SLICE)
+            rate *= _STEERING ** ((1 if fencer.is_affordable else -1) / _slices(cooling))
         if fencer.record < run.leader.harm:
             run.offer(fencer.best())
 

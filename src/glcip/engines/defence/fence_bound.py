@@ -74,8 +74,7 @@ def _closure_rows(own: list[int], lack: int, sources: Array, weights: Array) -> 
 
 
 def bounding(run: GameRun) -> Iterator[int]:
-    game = run.game
-    is_sure = (game.problem.prices.free == 0) & ~game.terms.affordable
+    game, is_sure = run.game, run.game.is_sure
     is_taken, degree = is_sure.copy(), np.diff(game.problem.graph.in_start)
     leaky = run.undefended.protected
     while True:

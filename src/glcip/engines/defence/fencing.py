@@ -19,6 +19,8 @@ _MOVABLE, _WORTH, _COST, _GAPS, _RECORD, _BEST, _WORK = range(7)
 _NOT_MOVABLE = -1
 # The cost of a node that the budget cannot protect. In a fence, it is a gap.
 _GAP = -1
+# The shares of moves that are kicks, which are slow, and the most nodes that one looks at.
+_KICKS_IN, _KICKS_OUT, _LARGEST_KICK = 0.2, 0.01, 300
 
 
 class _Fence(NamedTuple):
@@ -33,6 +35,10 @@ class _Fence(NamedTuple):
     movable: Array
     place: Array
     best: Array
+    # A kick's nodes, and its flips.
+    queue: Array
+    is_queued: Array
+    trail: Array
     registers: Array
     random: Array
 
@@ -48,7 +54,7 @@ class Weights(NamedTuple):
 class Fencer:
     def __init__(self, game: Game, random: Array) -> None:
         nodes, terms = game.problem.nodes, game.terms
-        self._free, self._sources = game.problem.prices.free, game.problem.prices.free == 0
+        self._free, self._sure = game.problem.prices.free, np.flatnonzero(game.is_sure)
         self._fence = _Fence(
             game.problem.graph,
             game.worth,
@@ -59,6 +65,9 @@ class Fencer:
             movable=np.zeros(nodes, np.int32),
             place=np.zeros(nodes, np.int32),
             best=np.zeros(nodes, np.int32),
+            queue=np.zeros(_LARGEST_KICK, np.int64),
+            is_queued=np.zeros(nodes, np.bool_),
+            trail=np.zeros(2 * _LARGEST_KICK, np.int64),
             registers=np.zeros(7, np.int64),
             random=random,
         )
@@ -69,14 +78,18 @@ class Fencer:
         fence.lack[:], fence.is_inside[:], fence.place[:] = self._free, False, _NOT_MOVABLE
         fence.registers[:] = 0
         fence.registers[_RECORD] = record
-        sure = np.flatnonzero(self._sources & (fence.cost == _GAP))
-        _load(fence, np.union1d(sure, inside).astype(np.int64))
+        _load(fence, np.union1d(self._sure, inside).astype(np.int64), self._sure)
 
-    def anneal(self, weights: Weights, most_worth: int, work: int) -> int:
+    def anneal(self, weights: Weights, work: int) -> int:
         registers = self._fence.registers
-        _anneal(self._fence, weights, int(most_worth), int(work))
+        _anneal(self._fence, weights, int(work))
         done, registers[_WORK] = max(int(registers[_WORK]), work), 0
         return done
+
+    @property
+    def is_affordable(self) -> bool:
+        registers = self._fence.registers
+        return registers[_COST] <= self._fence.budget and not registers[_GAPS]
 
     @property
     def record(self) -> int:
@@ -107,7 +120,7 @@ def _fence_in(fence: _Fence, node: int, sign: int) -> None:
         fence.registers[_COST] += sign * fence.cost[node]
 
 
-@subroutine
+@hot_kernel
 def _flip(fence: _Fence, source: int) -> None:
     graph, lack = fence.graph, fence.lack
     sign = -1 if fence.is_inside[source] else 1
@@ -127,7 +140,7 @@ def _flip(fence: _Fence, source: int) -> None:
 
 
 @hot_kernel
-def _load(fence: _Fence, inside: Array) -> None:
+def _load(fence: _Fence, inside: Array, sure: Array) -> None:
     for node in range(len(fence.lack)):
         if fence.lack[node] == 0:
             _fence_in(fence, node, 1)
@@ -135,6 +148,8 @@ def _load(fence: _Fence, inside: Array) -> None:
     fence.registers[_WORK] += 10 * len(fence.lack)
     for node in inside:
         _flip(fence, node)
+    for node in sure:
+        _list(fence, node, False)
 
 
 @subroutine
@@ -154,22 +169,91 @@ def _change(fence: _Fence, source: int) -> tuple[int, int]:
     return sign * cost, sign * gaps
 
 
+@subroutine
+def _energy(fence: _Fence, weights: Weights, worth: int, cost: int, gaps: int) -> float:
+    """That of the set, once its worth, its fence's cost and its gaps have changed by so much."""
+    registers = fence.registers
+    excess = max(registers[_COST] + cost - fence.budget, 0)
+    return (
+        weights.worth * (registers[_WORTH] + worth)
+        + weights.cost * excess
+        + registers[_GAPS]
+        + gaps
+    )
+
+
+@subroutine
+def _accepts(fence: _Fence, weights: Weights, rise: float) -> bool:
+    return rise <= 0 or uniform(fence.random) < math.exp(-rise / weights.temperature)
+
+
 @hot_kernel
-def _anneal(fence: _Fence, weights: Weights, most_worth: int, work: int) -> None:
+def _try_flip(fence: _Fence, weights: Weights, node: int) -> bool:
+    worth = -fence.worth[node] if fence.is_inside[node] else fence.worth[node]
+    cost, gaps = _change(fence, node)
+    rise = _energy(fence, weights, worth, cost, gaps) - _energy(fence, weights, 0, 0, 0)
+    if not _accepts(fence, weights, rise):
+        return False
+    _flip(fence, node)
+    return True
+
+
+@subroutine
+def _queue_neighbours(fence: _Fence, source: int, waiting: int) -> int:
+    """Those that may follow a node across the fence."""
+    graph = fence.graph
+    for arc in range(graph.out_start[source], graph.out_start[source + 1]):
+        node = graph.out_node[arc]
+        is_behind = fence.is_inside[node] != fence.is_inside[source]
+        if is_behind and fence.place[node] != _NOT_MOVABLE and not fence.is_queued[node]:
+            if waiting == len(fence.queue):
+                break
+            fence.queue[waiting], fence.is_queued[node] = node, True
+            waiting += 1
+    fence.registers[_WORK] += 2 * (graph.out_start[source + 1] - graph.out_start[source])
+    return waiting
+
+
+@subroutine
+def _kick(fence: _Fence, weights: Weights, node: int) -> None:
+    """Move a node, let others follow, and judge them together: a clique goes in or out as one."""
+    before, queue, trail = _energy(fence, weights, 0, 0, 0), fence.queue, fence.trail
+    is_leaving = fence.is_inside[node]
+    _flip(fence, node)
+    queue[0], trail[0], fence.is_queued[node] = node, node, True
+    waiting = _queue_neighbours(fence, node, 1)
+    done = flips = 1
+    # Members of a clique hold each other inside, so a node leaves with all its neighbours.
+    pushed = waiting if is_leaving else 0
+    for at in range(1, pushed):
+        _flip(fence, queue[at])
+        trail[flips], flips = queue[at], flips + 1
+    while done < waiting:
+        other = np.int64(queue[done])
+        has_moved = fence.place[other] != _NOT_MOVABLE and _try_flip(fence, weights, other)
+        if has_moved:
+            trail[flips], flips = other, flips + 1
+        if has_moved != (done < pushed):
+            waiting = _queue_neighbours(fence, other, waiting)
+        done += 1
+    for at in range(waiting):
+        fence.is_queued[queue[at]] = False
+    if not _accepts(fence, weights, _energy(fence, weights, 0, 0, 0) - before):
+        for at in range(flips - 1, -1, -1):
+            _flip(fence, trail[at])
+
+
+@hot_kernel
+def _anneal(fence: _Fence, weights: Weights, work: int) -> None:
     registers = fence.registers
     while registers[_WORK] < work and registers[_MOVABLE]:
-        node = fence.movable[below(fence.random, registers[_MOVABLE])]
-        worth = -fence.worth[node] if fence.is_inside[node] else fence.worth[node]
-        cost, gaps = _change(fence, node)
-        excess = registers[_COST] - fence.budget
-        energy = weights.worth * worth + weights.cost * (max(excess + cost, 0) - max(excess, 0))
-        energy += gaps
-        if worth > 0 and registers[_WORTH] + worth > most_worth:
-            continue
-        if energy > 0 and uniform(fence.random) >= math.exp(-energy / weights.temperature):
-            continue
-        _flip(fence, node)
-        if excess + cost <= 0 and not registers[_GAPS] and registers[_WORTH] < registers[_RECORD]:
+        node = np.int64(fence.movable[below(fence.random, registers[_MOVABLE])])
+        if uniform(fence.random) < (_KICKS_OUT if fence.is_inside[node] else _KICKS_IN):
+            _kick(fence, weights, node)
+        else:
+            _try_flip(fence, weights, node)
+        is_closed = registers[_COST] <= fence.budget and not registers[_GAPS]
+        if is_closed and registers[_WORTH] < registers[_RECORD]:
             registers[_RECORD], registers[_BEST] = registers[_WORTH], 0
             registers[_WORK] += 2 * registers[_MOVABLE]
             for at in range(registers[_MOVABLE]):

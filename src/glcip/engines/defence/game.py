@@ -49,6 +49,11 @@ class Game:
         return np.array(self.problem.goal.worth)
 
     @cached_property
+    def is_sure(self) -> Array:
+        """Whether each node activates, whatever either player does."""
+        return (self.problem.prices.free == 0) & ~self.terms.affordable
+
+    @cached_property
     def has_attacker(self) -> bool:
         return self.attacker_budget is None or self.attacker_budget >= self._cheapest_price
 
@@ -86,9 +91,8 @@ class Game:
         """What no defence prevents: the attacker can pay any nodes that are left, one by one."""
         problem, affordable = self.problem, self.terms.affordable
         prices = prices_at(problem.prices, np.arange(problem.nodes), np.zeros(problem.nodes))
-        is_sure = (prices == 0) & ~affordable
-        sure = int(self.worth[is_sure].sum())
-        cheapest = np.flatnonzero((prices < NEVER) & ~is_sure)
+        sure = int(self.worth[self.is_sure].sum())
+        cheapest = np.flatnonzero((prices < NEVER) & ~self.is_sure)
         cheapest = cheapest[np.argsort(prices[cheapest], kind="stable")]
         # Of the cheapest `lost + count` nodes, some `count` are left, and cost at most this.
         lost = min(self.terms.most_protected(), int(affordable[cheapest].sum()))
