@@ -6,7 +6,8 @@ from typing import Any
 from glcip.bench.jobs import Job, Key, Settings
 from glcip.errors import InputError
 from glcip.io.files import FilePath
-from glcip.io.results.result_files import result_from_dict, result_to_dict, typed_fields
+from glcip.io.results.records import typed_fields
+from glcip.io.results.result_files import result_from_dict, result_to_dict
 from glcip.model.result import Result
 
 LOG_FORMAT = 1

@@ -13,12 +13,14 @@ from glcip.engines.noise.pessimism import with_margin
 from glcip.model.aim import Aim
 from glcip.model.check import Verdict, verdict_on
 from glcip.model.claims import bound_claimed
+from glcip.model.defence.result import Defence
 from glcip.model.instance import Instance
 from glcip.model.numbers import NEVER, Number, unscaled
 from glcip.model.plan import Plan
 from glcip.model.problem import Problem
 from glcip.model.reach import reach_of
 from glcip.model.result import Result
+from glcip.questions.defence_proof import check_defence
 from glcip.questions.least_cost import LeastCost
 from glcip.questions.request import Request
 from glcip.solver.arguments import Effort
@@ -29,7 +31,7 @@ from glcip.wording import number
 
 def check(
     instance: Instance,
-    result: Result,
+    result: Result | Defence,
     *,
     prove: bool = False,
     time_limit: float | None = 60,
@@ -38,7 +40,7 @@ def check(
     """Replay a result's plan, and compare its cost, reach and margin with what the result claims.
 
     A bound cannot be replayed, so it is taken on trust. With `prove`, it is sought anew within the
-    time limit, without any help from the result.
+    time limit, without any help from the result. The same goes for a defence and its guarantee.
 
     >>> import glcip
     >>> instance = glcip.generate("small-world", nodes=30, degree=4, seed=1)
@@ -46,6 +48,8 @@ def check(
     >>> verdict.ok, verdict.proof, verdict.trusted
     (True, 'confirmed', ())
     """
+    if isinstance(result, Defence):
+        return check_defence(instance, result, prove=prove, time_limit=time_limit, threads=threads)
     verdict, claim = verdict_on(instance, result), bound_claimed(result)
     if not prove:
         return verdict

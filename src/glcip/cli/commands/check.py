@@ -1,12 +1,15 @@
 import json
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from glcip.cli.options.common import Alpha, AsJson, Gamma, ResultFile, Threads, TimeLimit
 from glcip.cli.options.source import InputOptions
-from glcip.cli.saved_plans import read_with_result
+from glcip.cli.saved_plans import read_with_defence, read_with_result
 from glcip.wording import number, printable
+
+if TYPE_CHECKING:
+    from glcip.model.result import Result
 
 EXAMPLE = "examples/edges.csv result.json --prove"
 
@@ -30,22 +33,29 @@ def command(
     threads: Threads = None,
     as_json: AsJson = False,
 ) -> None:
-    """Replay a plan, and exit with 1 if it does not do what it claims."""
+    """Replay a plan or a defence, and exit with 1 if it does not do what it claims."""
+    from glcip.model.defence.result import Defence
+    from glcip.model.defence.sentences import answer
     from glcip.questions.proof import check
 
-    instance, result = read_with_result(source, result_file, alpha, gamma)
+    saved = read_with_defence(source, result_file, {"--alpha": alpha, "--gamma": gamma})
+    instance, result = saved or read_with_result(source, result_file, alpha, gamma)
     verdict = check(instance, result, prove=prove, time_limit=time_limit, threads=threads)
     if as_json:
         print(json.dumps({"ok": verdict.ok, **vars(verdict)}))
         raise typer.Exit(0 if verdict.ok else 1)
     if verdict.ok:
-        print(
-            f"OK: the plan costs {number(verdict.cost)} and activates {verdict.active:,} of "
-            f"{instance.nodes:,} nodes (target {result.target:,})."
-        )
+        if isinstance(result, Defence):
+            print(f"OK. {answer(result)}")
+        else:
+            print(f"OK: {_deed(result)}.")
         _print_list("Verified:", verdict.verified)
         _print_list("Taken on trust, not verified:", verdict.trusted)
-        if verdict.trusted and not prove and result.gap is not None:
+        if (
+            verdict.trusted
+            and not prove
+            and (isinstance(result, Defence) or result.gap is not None)
+        ):
             print("--prove tries to establish the bound anew.")
     for fault in verdict.faults[:_FAULTS_SHOWN]:
         print(f"FAILED: {printable(fault)}")
@@ -54,6 +64,14 @@ def command(
     if verdict.proof:
         print(_PROOFS[verdict.proof])
     raise typer.Exit(0 if verdict.ok else 1)
+
+
+def _deed(result: "Result") -> str:
+    reach = f"{result.active:,} of {result.nodes:,} nodes"
+    if result.value is not None:
+        reach += f", worth {number(result.value)}"
+    target = result.target if result.value is None else result.value_target
+    return f"the plan costs {number(result.cost)} and activates {reach} (target {number(target)})"
 
 
 def _print_list(heading: str, claims: tuple[str, ...]) -> None:

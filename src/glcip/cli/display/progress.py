@@ -52,12 +52,15 @@ class Watcher:
             f"best plan {number(progress.cost)}   bound {number(progress.lower_bound)}   gap {gap}"
         )
 
+    def _news(self, progress: "Progress") -> object:
+        """What differs once there is something new to save; None while there is nothing."""
+        return None if progress.cost is None else (progress.cost, progress.gap, progress.active)
+
     def _save(self, progress: "Progress") -> None:
         from glcip.io.results.result_files import write_result
 
-        news = (progress.cost, progress.gap, progress.active)
-        began = time.perf_counter()
-        if not self._output or progress.cost is None or news == self._saved:
+        news, began = self._news(progress), time.perf_counter()
+        if not self._output or news is None or news == self._saved:
             return
         if began < self._next_save or not (self._output.is_file() or not self._output.exists()):
             return

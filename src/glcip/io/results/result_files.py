@@ -1,29 +1,35 @@
 """Results on disk."""
 
 import json
-import math
-from collections.abc import Mapping
 from dataclasses import fields
-from pathlib import Path
 from typing import Any, get_args
 
 from glcip.errors import InputError
 from glcip.io.files import FilePath, write_text
+from glcip.io.results.defence_files import defence_from_dict, is_defence, write_defence
 from glcip.io.results.plan_files import is_plan_table, write_plan
+from glcip.io.results.records import (
+    MAYBE_NUMBER,
+    NUMBER,
+    plan_from,
+    plan_records,
+    read_json,
+    typed_fields,
+)
+from glcip.model.defence.result import Defence
 from glcip.model.result import Result
-from glcip.model.result_fields import GroupReach, Moment, Payment, Status
+from glcip.model.result_fields import GroupReach, Moment, Status
 
 # Format 2 is only for values, and for settings that a reader of format 1 would overlook.
 FORMATS = (1, 2)
 _SETTINGS_OF_FORMAT_2 = ("vary", "group", "rounds", "model")
 
-_NUMBER, _MAYBE_NUMBER = (int, float), (int, float, type(None))
 _REQUIRED: dict[str, tuple[type, ...]] = {
     "status": (str,),
-    "cost": _MAYBE_NUMBER,
-    "lower_bound": _MAYBE_NUMBER,
-    "gap": _MAYBE_NUMBER,
-    "seconds": _NUMBER,
+    "cost": MAYBE_NUMBER,
+    "lower_bound": MAYBE_NUMBER,
+    "gap": MAYBE_NUMBER,
+    "seconds": NUMBER,
     "method": (str,),
     "nodes": (int,),
     "arcs": (int,),
@@ -33,9 +39,9 @@ _REQUIRED: dict[str, tuple[type, ...]] = {
 }
 _OPTIONAL: dict[str, tuple[type, ...]] = {
     "reach_bound": (int, type(None)),
-    **dict.fromkeys(("value", "value_bound", "value_target", "total_value"), _MAYBE_NUMBER),
+    **dict.fromkeys(("value", "value_bound", "value_target", "total_value"), MAYBE_NUMBER),
     "groups": (list,),
-    **dict.fromkeys(("share_bound", "expected_reach", "expected_bound"), _MAYBE_NUMBER),
+    **dict.fromkeys(("share_bound", "expected_reach", "expected_bound"), MAYBE_NUMBER),
     "interval": (list, type(None)),
     "obstacle": (str, type(None)),
     "interrupted": (bool,),
@@ -47,22 +53,21 @@ _OPTIONAL: dict[str, tuple[type, ...]] = {
     "details": (dict,),
 }
 _SETTINGS = {
-    "alpha": _MAYBE_NUMBER,
-    "gamma": _NUMBER,
-    "budget": _MAYBE_NUMBER,
+    "alpha": MAYBE_NUMBER,
+    "gamma": NUMBER,
+    "budget": MAYBE_NUMBER,
     "read": (dict,),
-    "margin": _NUMBER,
-    "noise": _NUMBER,
+    "margin": NUMBER,
+    "noise": NUMBER,
     "vary": (str,),
     "group": (str,),
     "group_alpha": (dict,),
     "rounds": (int,),
     "model": (str,),
-    "probability": _MAYBE_NUMBER,
-    "epsilon": _MAYBE_NUMBER,
+    "probability": MAYBE_NUMBER,
+    "epsilon": MAYBE_NUMBER,
 }
-_GROUP = {"name": (str,), "size": _NUMBER, "target": _NUMBER, "reached": _NUMBER}
-_PAYMENT = {"node": (str, int), "incentive": _NUMBER, "cost": _NUMBER}
+_GROUP = {"name": (str,), "size": NUMBER, "target": NUMBER, "reached": NUMBER}
 
 
 def result_to_dict(result: Result) -> dict[str, Any]:
@@ -72,7 +77,7 @@ def result_to_dict(result: Result) -> dict[str, Any]:
     record: dict[str, Any] = {"format": 2 if is_new or result.total_value is not None else 1}
     record |= {part.name: getattr(result, part.name) for part in fields(result) if part.compare}
     record["groups"] = [group._asdict() for group in result.groups]
-    record["plan"] = [{"node": str(n), "incentive": p, "cost": c} for n, p, c in result.plan]
+    record["plan"] = plan_records(result.plan)
     return record
 
 
@@ -87,16 +92,14 @@ def result_from_dict(record: Any, path: FilePath | None = None, line: int | None
             raise ValueError(f"there is no status {parts['status']!r}")
         if typed_fields(parts.get("settings", {}), _SETTINGS, required=False).get("gamma", 1) <= 0:
             raise ValueError("its gamma is not positive")
-        parts["plan"] = tuple(
-            Payment(**typed_fields(payment, _PAYMENT)) for payment in parts["plan"]
-        )
+        parts["plan"] = plan_from(parts["plan"])
         shares = parts.get("settings", {}).get("group_alpha", {})
-        typed_fields(shares, dict.fromkeys(shares, _NUMBER))
+        typed_fields(shares, dict.fromkeys(shares, NUMBER))
         groups = parts.get("groups", ())
         parts["groups"] = tuple(GroupReach(**typed_fields(group, _GROUP)) for group in groups)
         if parts.get("interval") is not None:
             ends = dict(zip(("low", "high"), parts["interval"], strict=True))
-            parts["interval"] = tuple(typed_fields(ends, dict.fromkeys(ends, _NUMBER)).values())
+            parts["interval"] = tuple(typed_fields(ends, dict.fromkeys(ends, NUMBER)).values())
         parts["seeds"] = tuple(map(str, parts.get("seeds", ())))
         parts["history"] = tuple(Moment(*moment) for moment in parts.get("history", ()))
     except (ValueError, TypeError) as error:
@@ -104,7 +107,7 @@ def result_from_dict(record: Any, path: FilePath | None = None, line: int | None
     return Result(**parts)
 
 
-def write_result(result: Result, path: FilePath) -> None:
+def write_result(result: Result | Defence, path: FilePath) -> None:
     """Save a result atomically: as JSON, or only its plan if the name ends in `.csv` or `.xlsx`.
 
     >>> import glcip, pathlib, tempfile
@@ -114,14 +117,16 @@ def write_result(result: Result, path: FilePath) -> None:
     ...     glcip.read_result(pathlib.Path(folder, "result.json")) == result
     True
     """
-    if is_plan_table(path):
+    if isinstance(result, Defence):
+        write_defence(result, path)
+    elif is_plan_table(path):
         write_plan(result, path)
     else:
         write_text(path, json.dumps(result_to_dict(result)) + "\n")
 
 
-def read_result(path: FilePath) -> Result:
-    """Read a result that was saved as JSON. Its nodes are labels as text.
+def read_result(path: FilePath) -> Result | Defence:
+    """Read a result or a defence that was saved as JSON. Its nodes are labels as text.
 
     >>> import glcip, pathlib, tempfile
     >>> with tempfile.TemporaryDirectory() as folder:
@@ -132,33 +137,5 @@ def read_result(path: FilePath) -> Result:
     """
     if is_plan_table(path):
         raise InputError("a CSV file or workbook holds only a plan; save the result as .json", path)
-    try:
-        return result_from_dict(json.loads(_text_of(path)), path)
-    except json.JSONDecodeError as error:
-        raise InputError(f"not valid JSON: {error.msg}", path, error.lineno) from None
-    except RecursionError:
-        raise InputError("not a glcip result: it is nested too deeply", path) from None
-
-
-def typed_fields(record: Any, types: Mapping[str, tuple[type, ...]], required: bool = True) -> dict:
-    if not isinstance(record, dict):
-        raise ValueError(f"expected an object with {', '.join(types)}")
-    for key, allowed in types.items():
-        if key not in record:
-            if required:
-                raise ValueError(f"{key!r} is missing")
-        elif type(value := record[key]) not in allowed or (
-            isinstance(value, float) and not math.isfinite(value)
-        ):
-            raise ValueError(f"{key!r} cannot be {value!r:.40}")
-    return {key: record[key] for key in types if key in record}
-
-
-def _text_of(path: FilePath) -> str:
-    try:
-        data = Path(path).read_bytes()
-        return data.decode(json.detect_encoding(data))
-    except OSError as error:
-        raise InputError(f"cannot read it: {error.strerror}", path) from None
-    except UnicodeDecodeError:
-        raise InputError("it is not UTF-8 or UTF-16 text", path) from None
+    record = read_json(path)
+    return (defence_from_dict if is_defence(record) else result_from_dict)(record, path)
