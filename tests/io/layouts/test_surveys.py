@@ -68,3 +68,9 @@ def test_columns_of_any_name_are_found_by_what_they_hold(read):
 def test_a_numbered_list_of_pairs_is_no_survey(read):
     instance = read("id,user1,user2\n1,1,2\n2,2,3\n3,3,1\n4,1,3\n")
     assert set(arcs(instance)) == {("1", "2"), ("2", "3"), ("3", "1"), ("1", "3")}
+
+
+def test_ids_may_all_be_floats_and_a_row_of_totals_draws_a_warning(read):
+    instance = read("id,friend1,friend2,friend3\n1.0,2.0,3,\n2.0,1.0,,\n3.0,,,\nTotal,3,,\n")
+    assert instance.labels == ("1", "2", "3", "Total")
+    assert "totals" in instance.warnings[0]

@@ -8,7 +8,7 @@ import numpy as np
 from glcip.errors import InputError
 from glcip.io.files import FilePath
 from glcip.io.layouts.links import Links, two_mode_labels
-from glcip.io.layouts.odd_labels import MISSING
+from glcip.io.layouts.odd_labels import MISSING, TOTALS
 from glcip.io.network.draft import BY_ROW, Network
 from glcip.io.network.reading_options import Reading
 from glcip.io.network.roles import EDGE_ROLES
@@ -87,6 +87,8 @@ def network_of_grid(grid: Grid, path: FilePath, delimiter: str, reading: Reading
     sentence = f"An adjacency matrix of {len(rows):,} by {len(columns):,}"
     if not (grid.row_labels or grid.column_labels):
         sentence += ", whose nodes are numbered from 1"
+    elif not grid.row_labels:
+        sentence += ", whose rows are in the order of its columns"
     if not (network.undirected or reading.undirected or reading.reverse):
         sentence += "; if each row names those who influence it, give --reverse"
     reading.note(f"{sentence}.")
@@ -195,6 +197,8 @@ def _vetted(grid: Grid, path: FilePath) -> Grid | None:
 
 def _rectangle(rows: Rows, path: FilePath) -> Grid:
     """A matrix whose rows and columns are not the same nodes."""
+    if not len(rows):
+        raise InputError("there are no rows in it", path)
     rows = rows[int((rows.width > 1).argmax()) :]
     top, names = _cells(rows, 0), rows.column(0).to_pylist()
     widest = int(rows.width[1:].max(initial=0))
@@ -243,7 +247,7 @@ def _check_labels(names: list[str], origin: Origin) -> None:
     origin.refuse(np.array([not name for name in names]), lambda _: "the label is missing")
     numbered = np.unique(np.array(names, object), return_inverse=True)[1]
     refuse_repeats(numbered, origin, lambda at: f"the label {shown(names[at])}")
-    if names[-1].casefold() in ("total", "totals", "sum"):
+    if names[-1].casefold() in TOTALS:
         raise origin.error(len(names) - 1, f"{shown(names[-1])} looks like totals; remove it")
 
 

@@ -16,6 +16,7 @@ from glcip.wording import counted, shown
 MISSING = frozenset({"", "NA", "N/A", "#N/A", "<NA>", "NaN", "NULL", "."})
 # These are as likely to be labels, so in a list of arcs they only draw a warning.
 DOUBTFUL = frozenset({"nan", "na", "n/a", "None", "none", "null", "-", "?", "nobody"})
+TOTALS = frozenset({"total", "totals", "sum"})
 
 
 def drop_nobody(links: Links, is_listed: Callable[[str], bool] | None, reading: Reading) -> None:

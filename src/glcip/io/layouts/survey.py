@@ -6,7 +6,7 @@ import re
 import numpy as np
 
 from glcip.io.layouts.links import Links, column_of, note_filter, require_one_relation
-from glcip.io.layouts.odd_labels import DOUBTFUL, MISSING, drop_nodes
+from glcip.io.layouts.odd_labels import DOUBTFUL, MISSING, TOTALS, drop_nodes
 from glcip.io.network.draft import BY_NAMING, Network
 from glcip.io.network.node_table import keep_columns, read_traits
 from glcip.io.network.reading_options import Reading
@@ -45,6 +45,10 @@ def network_of_survey(table: Table, reading: Reading) -> Network:
     person = _person_column(table, naming, own)
     labels, (people, *named) = table.labels((person, "person"), *((at, None) for at in columns))
     listed_people = int(people.max(initial=-1)) + 1
+    if len(plain := set(map(_plain, labels[:listed_people]))) == listed_people:
+        labels[:listed_people] = map(_plain, labels[:listed_people])
+    for total in sorted(label for label in plain if label.casefold() in TOTALS):
+        reading.warn(f"{shown(total)} was read as a person; if its row holds totals, remove it.")
     kept = np.flatnonzero(_kept_rows(table, reading))
     refuse_repeats(
         people[kept],
@@ -183,7 +187,7 @@ def _plain(cell: str) -> str:
 
 
 def _same_people(labels: list[str], listed_people: int) -> Array:
-    index = {label: at for at, label in enumerate(labels)}
+    index = {label: at for at, label in enumerate(labels[:listed_people])}
     places = np.arange(len(labels), dtype=np.int32)
     for at in range(listed_people, len(labels)):
         labels[at] = _plain(labels[at])
