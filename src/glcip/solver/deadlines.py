@@ -40,6 +40,7 @@ def by_deadline(run: AnyRun, method: str) -> None:
             # With one round the model's bound is strong at any size.
             model_share = max(share, 1) if problem.goal.last_round <= 1 else share
             team.append(Engine(_modelling(run), lambda: model_share))
+            team.append(Engine(_by_degrees(run), lambda: _RELAXING_SHARE))
             team.append(Engine(_without_deadline(run), lambda: _RELAXING_SHARE))
         return team
 
@@ -75,6 +76,13 @@ def _modelling(run: AnyRun) -> Iterator[int]:
 
     if can_model(run.problem):
         yield from modelling_rounds(run)
+
+
+def _by_degrees(run: AnyRun) -> Iterator[int]:
+    yield int(_RELAXING_SHARE * _RELAXING_WAITS)
+    from glcip.engines.deadline.fractional_spread import spreading_by_degrees
+
+    yield from spreading_by_degrees(run)
 
 
 def _without_deadline(run: AnyRun) -> Iterator[int]:

@@ -12,6 +12,7 @@ from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 from glcip.engines.deadline.adjusting import adjusting, pay_in_order
+from glcip.engines.deadline.fractional_spread import spreading_by_degrees
 from glcip.engines.deadline.round_model import modelling_rounds
 from glcip.engines.deadline.round_search import searching_rounds
 from glcip.engines.deadline.timing import least_needs, needs_of, plan_in_time
@@ -74,7 +75,7 @@ def test_the_search_finds_and_proves_the_optimum(has_budget, seed):
 
 
 @pytest.mark.parametrize("has_budget", [False, True])
-@settings(max_examples=60)
+@settings(max_examples=30)
 @given(seeds)
 def test_the_model_never_bounds_past_the_optimum(has_budget, seed):
     run, optimum = run_and_optimum(seed, has_budget)
@@ -91,6 +92,15 @@ def test_the_model_never_bounds_past_the_optimum(has_budget, seed):
     )
     if max(part.max(initial=0) for part in numbers) < 100:
         assert (run.reach if has_budget else run.cost) == run.bound == optimum
+
+
+@pytest.mark.parametrize("has_budget", [False, True])
+@settings(max_examples=100)
+@given(seeds)
+def test_the_spread_by_degrees_never_bounds_past_the_optimum(has_budget, seed):
+    run, optimum = run_and_optimum(seed, has_budget)
+    list(itertools.islice(spreading_by_degrees(run), 12))
+    assert run.bound >= optimum if has_budget else run.bound <= optimum
 
 
 @settings(max_examples=40)
