@@ -26,7 +26,9 @@ class _ReachingEnough(ReachRun):
     enough = NEVER
 
     def is_settled(self) -> bool:
-        return self.reach >= self.enough or super().is_settled()
+        if is_settled := self.reach >= self.enough or super().is_settled():
+            self.limits.stop()  # the game has no use for a cheaper plan of the same reach
+        return is_settled
 
 
 class Attacker:

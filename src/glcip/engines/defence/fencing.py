@@ -8,6 +8,7 @@ import math
 from typing import NamedTuple
 
 import numpy as np
+from numba import int64
 
 from glcip.engines.defence.game import Game
 from glcip.kernels.arrays import Array
@@ -229,7 +230,7 @@ def _kick(fence: _Fence, weights: Weights, node: int) -> None:
         _flip(fence, queue[at])
         trail[flips], flips = queue[at], flips + 1
     while done < waiting:
-        other = np.int64(queue[done])
+        other = int64(queue[done])
         has_moved = fence.place[other] != _NOT_MOVABLE and _try_flip(fence, weights, other)
         if has_moved:
             trail[flips], flips = other, flips + 1
@@ -247,7 +248,7 @@ def _kick(fence: _Fence, weights: Weights, node: int) -> None:
 def _anneal(fence: _Fence, weights: Weights, work: int) -> None:
     registers = fence.registers
     while registers[_WORK] < work and registers[_MOVABLE]:
-        node = np.int64(fence.movable[below(fence.random, registers[_MOVABLE])])
+        node = int64(fence.movable[below(fence.random, registers[_MOVABLE])])
         if uniform(fence.random) < (_KICKS_OUT if fence.is_inside[node] else _KICKS_IN):
             _kick(fence, weights, node)
         else:

@@ -127,7 +127,7 @@ def _count(word: np.uint64) -> int:
 
 @subroutine
 def _lowest(place: int, word: np.uint64) -> int:
-    return 64 * place + int(np.int64(trailing_zeros(word)))
+    return 64 * place + int(np.int64(trailing_zeros(word)))  # type: ignore[call-arg]
 
 
 @subroutine

@@ -4,6 +4,7 @@ import math
 from typing import NamedTuple
 
 import numpy as np
+from numba import int64
 
 from glcip.engines.defence.game import Attack, Game
 from glcip.kernels.arrays import Array
@@ -72,7 +73,9 @@ class Swapper:
             game.problem.graph,
             game.worth,
             need,
-            *(np.zeros_like(need) for _ in range(3)),
+            influence=np.zeros_like(need),
+            support=np.zeros_like(need),
+            time=np.zeros_like(need),
             is_protected=np.zeros(nodes, np.bool_),
             queue=np.zeros(nodes, np.int32),
             registers=np.zeros(7, np.int64),
@@ -138,7 +141,7 @@ def _start(spreads: _Spreads) -> None:
             if spreads.need[which, node] == 0 and not spreads.is_protected[node]:
                 spreads.queue[waiting] = node
                 waiting += 1
-        _grow(spreads, which, waiting, np.int64(NEVER))
+        _grow(spreads, which, waiting, int64(NEVER))
 
 
 @subroutine
@@ -169,7 +172,7 @@ def _retract(spreads: _Spreads, which: int, protected: int, patience: int) -> bo
                 support[node] += weight
     if is_dropped:
         return False
-    waiting = np.int64(0)
+    waiting = int64(0)
     for at in range(doomed):
         node = queue[at]
         time[node] = 0
@@ -177,7 +180,7 @@ def _retract(spreads: _Spreads, which: int, protected: int, patience: int) -> bo
         if spreads.influence[which, node] >= need[node] and node != protected:
             queue[waiting] = node
             waiting += 1
-    _grow(spreads, which, waiting, np.int64(NEVER))
+    _grow(spreads, which, waiting, int64(NEVER))
     return True
 
 
@@ -199,7 +202,7 @@ def _release(spreads: _Spreads, node: int, most: int) -> bool:
         is_tipped = spreads.influence[which, node] >= spreads.need[which, node]
         if is_tipped and not spreads.time[which, node]:
             spreads.queue[0] = node
-            _grow(spreads, which, np.int64(1), most - spreads.registers[_TOTAL])
+            _grow(spreads, which, int64(1), most - spreads.registers[_TOTAL])
     return spreads.registers[_TOTAL] <= most
 
 
@@ -222,7 +225,7 @@ def _candidate(spreads: _Spreads, choice: _Choice) -> int:
 @hot_kernel
 def _swap(spreads: _Spreads, choice: _Choice, temperature: float, work: int) -> None:
     registers, chosen, random = spreads.registers, choice.chosen, choice.random
-    endless = np.int64(NEVER)
+    endless = int64(NEVER)
     while registers[_WORK] < work:
         registers[_WORK] += 60
         node, before, count = _candidate(spreads, choice), registers[_TOTAL], registers[_CHOSEN]
@@ -234,7 +237,7 @@ def _swap(spreads: _Spreads, choice: _Choice, temperature: float, work: int) -> 
         left, tries = registers[_LEFT] - choice.cost[node], 0
         while is_done and left < 0 and count and tries < _RELEASE_TRIES:
             at = below(random, count)
-            other = np.int64(chosen[at])
+            other = int64(chosen[at])
             if _release(spreads, other, most):
                 left, count = left + choice.cost[other], count - 1
                 chosen[at], chosen[count] = chosen[count], other
@@ -243,7 +246,7 @@ def _swap(spreads: _Spreads, choice: _Choice, temperature: float, work: int) -> 
                 tries += 1
         if not is_done or left < 0:
             for at in range(count, registers[_CHOSEN]):
-                _protect(spreads, np.int64(chosen[at]), endless)
+                _protect(spreads, int64(chosen[at]), endless)
             _release(spreads, node, endless)
             continue
         chosen[count], registers[_CHOSEN], registers[_LEFT] = node, count + 1, left
