@@ -7,7 +7,9 @@ from glcip.explain.comparing.comparison import compare
 from glcip.explain.report.page import write_report
 from glcip.explain.simulation import simulate
 from glcip.explain.stress import stress_test
+from glcip.questions.protect import game_of, protect
 from glcip.questions.solve import solve
+from glcip.solver.defending import warm_up_defence
 from glcip.solver.methods import method_named
 from glcip.solver.mip_methods import MIP_METHODS
 from glcip.solver.warm_up import toy_run, warm_up_engines
@@ -21,5 +23,7 @@ def rehearse_everything() -> None:
     result = solve(instance, threads=1)
     stress_test(simulate(instance, result), samples=1)
     compare(instance, result)
+    warm_up_defence(game_of(instance, {"budget": 1, "active": [0]}))
+    protect(instance, budget=1, attacker_alpha=0.6, threads=1)
     with tempfile.TemporaryDirectory() as folder:
         write_report(instance, result, Path(folder, "report.html"))

@@ -6,7 +6,7 @@ import numpy as np
 
 from glcip.engines.defence.containing import fencing, swapping
 from glcip.engines.defence.fence_bound import bounding
-from glcip.engines.defence.game import HARMLESS, NO_ATTACK
+from glcip.engines.defence.game import HARMLESS, NO_ATTACK, Game
 from glcip.engines.defence.game_run import GameRun, Stand
 from glcip.engines.defence.hitting import EXHAUSTED, UNBEATEN, HittingSearch, can_search
 from glcip.engines.defence.swapping import Swapper
@@ -44,6 +44,13 @@ def attack(run: GameRun, stand: Stand, method: Callable[[Run], None]) -> None:
     attacker = Attacker(run, method)
     while not (stand.is_proved or run.limits.reached()):
         attacker.press(stand)
+
+
+def warm_up_defence(toy: Game) -> None:
+    """Call every kernel once, on a game against known sources that any one engine would end."""
+    run = GameRun(toy)
+    for slices in (swapping(run, 0), fencing(run, 0), _searching_alone(run)):
+        next(slices, None)
 
 
 def _containing(run: GameRun, thread: int) -> list[Engine]:

@@ -5,7 +5,7 @@ import time
 from collections.abc import Iterator
 from contextlib import AbstractContextManager, contextmanager, nullcontext
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from glcip.cli.display.terminal import console
 from glcip.errors import InputError
@@ -31,7 +31,7 @@ class Watcher:
         self._saved: object = None
         self._next_save = 0.0
 
-    def __call__(self, progress: "Progress") -> None:
+    def __call__(self, progress: Any) -> None:
         standing = self._describe(progress)
         line = f"{progress.seconds:7.1f} s   {standing}"
         if self._live:
