@@ -1,7 +1,9 @@
 """The report in real Chromium. Any console message, dialog or request fails a test."""
 
+import csv
 import shutil
 from dataclasses import replace
+from xml.etree import ElementTree
 
 import pytest
 from playwright.sync_api import sync_playwright
@@ -91,6 +93,48 @@ def test_the_plan_sorts_by_any_column(show):
     for expected in (["12", "5", "3"], ["3", "5", "12"]):
         page.click("#plan th:has-text('Cost') button")
         assert column(page, 3) == expected
+
+
+@pytest.fixture
+def survey():
+    columns = {"pupil": "abcd", "school": "NNSS", "friend1": ["", "a", "b", "Ghost"]}
+    columns = {name: list(cells) for name, cells in columns.items()}
+    return glcip.from_frame(columns, threshold=1, incentives="seed")
+
+
+def test_the_page_opens_with_its_assumptions_and_makes_no_empty_claim(show, survey):
+    page = show(survey, glcip.solve(survey, budget=9))
+    assert "the person who is named influences" in page.text_content("#assumptions dl")
+    assert "Ghost" in page.text_content("#warnings")
+    assert "more than" not in page.text_content("header")
+
+
+def test_groups_colour_filter_and_break_down(show, survey):
+    page = show(survey, glcip.solve(survey, group="school", rounds=1))
+    names = page.locator("#breakdown td:first-child").all_text_contents()
+    assert names[:2] == ["N", "S"]
+    assert page.locator("#breakdown .chart svg").count() == 1
+    north, south = colour(page, 1), colour(page, 2)
+    assert north != south
+    page.select_option("#only", "N")
+    assert colour(page, 1) == north
+    assert colour(page, 2) != south
+    assert set(column(page, 1)) <= {"a", "b"}
+
+
+def test_the_plan_and_the_picture_can_be_saved_and_printed(show, survey):
+    page, saved = show(survey), {}
+    for kind in ("csv", "svg", "png"):
+        with page.expect_download() as download:
+            page.click(f"#save-{kind}")
+        saved[kind] = download.value.path().read_bytes()
+    rows = csv.DictReader(saved["csv"].decode("utf-8-sig").splitlines())
+    assert {row["node"]: row["school"] for row in rows} == {"a": "N", "Ghost": ""}
+    assert ElementTree.fromstring(saved["svg"]).tag.endswith("svg")
+    assert saved["png"].startswith(b"\x89PNG")
+    page.emulate_media(media="print")
+    assert page.is_hidden("#play")
+    assert page.is_visible("#network")
 
 
 def test_labels_stay_text(show):

@@ -173,7 +173,7 @@ def plot_curve(curve: "Curve", ax: "Axes | None" = None) -> "Axes":
     >>> glcip.plot_curve(glcip.curve(glcip.generate(nodes=20, degree=4))).get_ylabel()
     'cost'
     """
-    ax = _axes(ax, "reach (% of nodes)", "cost")
+    ax = _axes(ax, curve.axis_label, "cost")
     shares, costs, bounds = np.array(curve.outline(), float).T
     ax.step(shares, costs, where="pre", color=BLUE, label="best plan")
     if (costs > bounds).any():

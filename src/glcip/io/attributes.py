@@ -1,4 +1,4 @@
-"""One of the user's node columns by name: as text, as exact amounts, or as yes and no."""
+"""One of the user's node columns by name: as exact amounts, or as yes and no."""
 
 from typing import NamedTuple
 
@@ -49,23 +49,6 @@ def column_name(instance: Instance, name: str, flag: str) -> str:
     listing = ", ".join(map(shown, list(_columns(instance))[:30]))
     known = f"the columns are {listing}" if listing else "give a table of nodes with --nodes"
     raise InputError(f"{flag}: the nodes have no column {shown(name)}; {known}")
-
-
-def column_text(instance: Instance, name: str, flag: str) -> list[str]:
-    """Each node's cell as the file spells it, and "" where it is empty."""
-    names, which = column_groups(instance, name, flag)
-    return list(np.array([*names, ""], object)[which])
-
-
-def column_groups(instance: Instance, name: str, flag: str) -> tuple[list[str], Array]:
-    """The distinct cells in order of appearance, and each node's place there (-1 if empty)."""
-    column = _columns(instance)[column_name(instance, name, flag)]
-    spellings, (which,) = distinct(Column.of(column).text)
-    words = spellings.to_pylist()
-    firsts = np.unique(which, return_index=True)[1]
-    filled = np.array([column[int(node)] not in (None, "") for node in firsts], bool)
-    places = np.where(filled, np.cumsum(filled) - 1, -1)
-    return [word for word, kept in zip(words, filled, strict=True) if kept], places[which]
 
 
 def column_amounts(instance: Instance, name: str, flag: str, blank: float | None = None) -> Amounts:

@@ -10,10 +10,9 @@ import glcip
 from glcip.io.attributes import (
     column_amounts,
     column_flags,
-    column_groups,
-    column_text,
     has_weights,
 )
+from glcip.model.groups import groups_by
 
 EDGES = "source,target,weight\na,b,0.05\nb,c,1\n"
 PEOPLE = (
@@ -39,13 +38,12 @@ def test_own_columns_are_kept_and_leave_the_fingerprint_alone(read):
 
 def test_columns_are_fetched_by_name(read):
     instance = read(EDGES, PEOPLE)
-    assert column_text(instance, "School", "--by") == ["=South", "", "North"]
-    names, places = column_groups(instance, "school", "--by")
-    assert (names, places.tolist()) == (["=South", "North"], [0, -1, 1])
+    names, places = groups_by(instance, "SCHOOL")
+    assert (names, places.tolist()) == (("=South", "North"), [0, -1, 1])
     assert column_amounts(instance, "cost", "--value").units.tolist() == [1, 2, 3]
     assert column_flags(instance, "safe", "--x", blank=True).tolist() == [False, True, True]
     with pytest.raises(glcip.InputError, match=r"--by: .* no column 'class'.*'school'"):
-        column_text(instance, "class", "--by")
+        column_amounts(instance, "class", "--by")
 
 
 @pytest.mark.parametrize("suffix", ["json", "csv", "xlsx", "parquet", "graphml", "gexf", "gml"])

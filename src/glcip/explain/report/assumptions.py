@@ -14,6 +14,7 @@ from glcip.model.payments import seed_offers
 from glcip.wording import counted, number, percent
 
 _FOLDERS = re.compile(r"(?<![^\s'\"(])(?:[A-Za-z]:)?[/\\](?:[^/\\]+?[/\\])+(?=[^/\\\s]+\.\w)")
+_WAY_READ = re.compile(r"Read as directed[^:]*: (.*)\.")
 _MODELS = {
     "lt": "They are unknown, so each is drawn uniformly from 0 to 1: the linear threshold model.",
     "ic": "There are none: each arc passes adoption on once, with its weight as the probability "
@@ -108,7 +109,9 @@ def _direction(instance: Instance, with_weights: bool) -> str:
     graph = instance.graph
     if not instance.arcs:
         return "There are no arcs, so no node influences another."
-    way = f"one way along each of {counted(instance.arcs, 'arc')}, from its source to its target"
+    meanings = (found[1] for note in instance.notes if (found := _WAY_READ.fullmatch(note)))
+    meaning = next(meanings, "each arc's source influences its target")
+    way = f"one way along each of {counted(instance.arcs, 'arc')}: {meaning}"
     if np.array_equal(graph.out_start, graph.in_start) and (graph.out_node == graph.in_node).all():
         way = f"both ways along each of {counted(instance.arcs // 2, 'link')}"
     weights = f" An arc's weight is {_span(graph.out_weight, instance.scale)}." * with_weights

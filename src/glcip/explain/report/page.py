@@ -169,7 +169,8 @@ def _plotted(value: object) -> object:
 
 
 def _curve_data(curve: "Curve") -> dict[str, Any]:
-    return {"words": str(curve), "points": curve.outline(), "tip": curve.tipping_point}
+    drawn = {"points": curve.outline(), "tip": curve.tipping_point, "axis": curve.axis_label}
+    return {"words": str(curve), **drawn}
 
 
 def _json(data: dict[str, Any]) -> str:

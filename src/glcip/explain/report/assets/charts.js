@@ -86,11 +86,11 @@ function historyChart({ history, bound }) {
   });
 }
 
-function curveChart({ curve: { points, tip }, total, hasValues }) {
+function curveChart({ curve: { points, tip, axis }, total }) {
   const isOpen = points.some(([, cost, bound]) => bound < cost);
   const key = [["line", "best plan"], isOpen && ["dashed", "bound"], tip && ["marked", "tipping"]].filter(Boolean);
   const yMost = points.at(-1)[1];
-  chart("#curve .chart", { xDomain: [0, 100], yMost, xTitle: `reach (% of ${hasValues ? "value" : "nodes"})`, yTitle: "cost", key }, ({ line }) => {
+  chart("#curve .chart", { xDomain: [0, 100], yMost, xTitle: axis, yTitle: "cost", key }, ({ line }) => {
     if (tip) line([tip[1], tip[2]].map((reach) => [(100 * reach) / total, tip[0]]), "marked");
     if (isOpen) line(points.map(([share, , bound]) => [share, bound]), "dashed", d3.curveStepBefore);
     line(points, "line", d3.curveStepBefore);
