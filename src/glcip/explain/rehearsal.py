@@ -23,6 +23,8 @@ def rehearse_everything() -> None:
     result = solve(instance, threads=1)
     stress_test(simulate(instance, result), samples=1)
     compare(instance, result)
+    compare(instance, rounds=1, threads=1)
+    solve(instance, budget=3, threads=1)
     warm_up_defence(game_of(instance, {"budget": 1, "active": [0]}))
     protect(instance, budget=1, attacker_alpha=0.6, threads=1)
     with tempfile.TemporaryDirectory() as folder:
