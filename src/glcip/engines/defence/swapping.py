@@ -1,10 +1,9 @@
 """Swapping protected nodes to shrink some fixed spreads, whose cascades are updated, not rerun."""
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
-from numba import int64
 
 from glcip.engines.defence.game import Attack, Game
 from glcip.kernels.arrays import Array
@@ -21,6 +20,8 @@ _RELEASE_TRIES = 3
 _PATIENCE = 40
 # The shares of candidates that are early in a spread, and that are next to a protected node.
 _EARLY, _NEARBY = 0.3, 0.3
+# Passing only this type of integer saves compiling a kernel for each other one.
+_int64: Any = np.int64
 
 
 class _Spreads(NamedTuple):
@@ -141,7 +142,7 @@ def _start(spreads: _Spreads) -> None:
             if spreads.need[which, node] == 0 and not spreads.is_protected[node]:
                 spreads.queue[waiting] = node
                 waiting += 1
-        _grow(spreads, which, waiting, int64(NEVER))
+        _grow(spreads, which, waiting, _int64(NEVER))
 
 
 @subroutine
@@ -172,7 +173,7 @@ def _retract(spreads: _Spreads, which: int, protected: int, patience: int) -> bo
                 support[node] += weight
     if is_dropped:
         return False
-    waiting = int64(0)
+    waiting = _int64(0)
     for at in range(doomed):
         node = queue[at]
         time[node] = 0
@@ -180,7 +181,7 @@ def _retract(spreads: _Spreads, which: int, protected: int, patience: int) -> bo
         if spreads.influence[which, node] >= need[node] and node != protected:
             queue[waiting] = node
             waiting += 1
-    _grow(spreads, which, waiting, int64(NEVER))
+    _grow(spreads, which, waiting, _int64(NEVER))
     return True
 
 
@@ -202,7 +203,7 @@ def _release(spreads: _Spreads, node: int, most: int) -> bool:
         is_tipped = spreads.influence[which, node] >= spreads.need[which, node]
         if is_tipped and not spreads.time[which, node]:
             spreads.queue[0] = node
-            _grow(spreads, which, int64(1), most - spreads.registers[_TOTAL])
+            _grow(spreads, which, _int64(1), most - spreads.registers[_TOTAL])
     return spreads.registers[_TOTAL] <= most
 
 
@@ -225,7 +226,7 @@ def _candidate(spreads: _Spreads, choice: _Choice) -> int:
 @hot_kernel
 def _swap(spreads: _Spreads, choice: _Choice, temperature: float, work: int) -> None:
     registers, chosen, random = spreads.registers, choice.chosen, choice.random
-    endless = int64(NEVER)
+    endless = _int64(NEVER)
     while registers[_WORK] < work:
         registers[_WORK] += 60
         node, before, count = _candidate(spreads, choice), registers[_TOTAL], registers[_CHOSEN]
@@ -237,7 +238,7 @@ def _swap(spreads: _Spreads, choice: _Choice, temperature: float, work: int) -> 
         left, tries = registers[_LEFT] - choice.cost[node], 0
         while is_done and left < 0 and count and tries < _RELEASE_TRIES:
             at = below(random, count)
-            other = int64(chosen[at])
+            other = _int64(chosen[at])
             if _release(spreads, other, most):
                 left, count = left + choice.cost[other], count - 1
                 chosen[at], chosen[count] = chosen[count], other
@@ -246,7 +247,7 @@ def _swap(spreads: _Spreads, choice: _Choice, temperature: float, work: int) -> 
                 tries += 1
         if not is_done or left < 0:
             for at in range(count, registers[_CHOSEN]):
-                _protect(spreads, int64(chosen[at]), endless)
+                _protect(spreads, _int64(chosen[at]), endless)
             _release(spreads, node, endless)
             continue
         chosen[count], registers[_CHOSEN], registers[_LEFT] = node, count + 1, left
