@@ -173,3 +173,12 @@ def test_long_labels_do_not_break_the_size_limit(tmp_path):
     instance = replace(instance, labels=[f"{'<' * 200}{node}" for node in range(instance.nodes)])
     write_report(instance, glcip.solve(instance, alpha=0.3, time_limit=0), tmp_path / "report.html")
     assert (tmp_path / "report.html").stat().st_size < 5_000_000
+
+
+def test_a_defence_stands_beside_the_best_connected_and_no_protection(show):
+    edges = {"from": ["s", "gate", "hub", "hub"], "to": ["gate", "hub", "a", "b"]}
+    instance = glcip.from_frame(edges, threshold=1)
+    page = show(instance, glcip.protect(instance, budget=1, active=["s"]))
+    assert "the spread reaches 1 of 5 nodes" in page.text_content("h1")
+    assert page.locator("#protection td:nth-child(4)").all_text_contents() == ["1", "2", "5"]
+    assert page.locator("#protected td:nth-child(1)").all_text_contents() == ["gate"]

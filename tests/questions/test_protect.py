@@ -25,7 +25,8 @@ def test_the_defence_is_that_of_brute_force(threat, seed):
     assert game.allows(protected := game.nodes_of(defence))
     assert game.harm_stated(defence.outcome) == game.harm(protected) == game.least_harm()
     assert game.harm_stated(defence.undefended) == game.harm(())
-    assert glcip.check(game.instance, defence).faults == ()
+    verdict = glcip.check(game.instance, defence, prove=seed % 4 == 0, threads=1)
+    assert (verdict.faults, verdict.proof) == ((), None if seed % 4 else "confirmed")
 
 
 @pytest.mark.parametrize("threat", THREATS)

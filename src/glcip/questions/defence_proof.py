@@ -9,7 +9,6 @@ from typing import Any
 
 import numpy as np
 
-from glcip.engines.defence.game_run import GameRun
 from glcip.engines.limits import Limits
 from glcip.errors import InputError
 from glcip.io.protection import setting_of
@@ -86,29 +85,37 @@ def _proved_anew(
     instance: Instance, defence: Defence, field: str, seconds: float, threads: int | None
 ) -> tuple[str, str]:
     """Play again without any help from the defence's figures, until the field is decided."""
-    effort, claimed = Effort(time_limit=seconds, threads=threads), getattr(defence, field)
-    harm = partial(_harm, defence)
+    effort, stated = (
+        Effort(time_limit=seconds, threads=threads),
+        _harm(defence, getattr(defence, field)),
+    )
     given = {"bound": None, "guarantee": defence.protected, "undefended": ()}[field]
 
-    def is_decided(run: GameRun) -> bool:
-        return harm(outcome_of(run.game, run.bound)) >= harm(claimed)
+    def standing(question: Protecting) -> tuple[Number, Number]:
+        """The harms between which the true value of the field lies."""
+        run, stand = question.run, question.given
+        ends = (stand.harm, stand.guarantee) if stand else (run.bound, run.best.guarantee)
+        low, high = (_harm(defence, outcome_of(run.game, end)) for end in ends)
+        return low, high
+
+    def proof_by(question: Protecting) -> str:
+        low, high = standing(question)
+        holds, fails = (
+            (high <= stated, low > stated) if question.given else (low >= stated, high < stated)
+        )
+        return "refuted" if fails else "confirmed" if holds else "undecided"
 
     def pose(limits: Limits) -> Protecting:
         question = Protecting(instance, {**defence.settings, **effort.recorded}, limits, given)
-        if given is None:
-            question.run.is_enough = partial(is_decided, question.run)
+        question.run.is_enough = lambda: proof_by(question) != "undecided"
+        posed.append(question)
         return question
 
+    posed: list[Protecting] = []
     found = ask(pose, effort)
     if given is None:
-        is_confirmed = harm(found.bound) >= harm(claimed)
-        is_refuted = harm(found.guarantee) < harm(claimed)
-        example = f"another defence has the guarantee {number(found.guarantee)}"
-    else:
-        is_confirmed = harm(found.guarantee) <= harm(claimed)
-        is_refuted = harm(found.outcome) > harm(claimed)
-        example = f"an attack has the outcome {number(found.outcome)}"
-    return "refuted" if is_refuted else "confirmed" if is_confirmed else "undecided", example
+        return proof_by(*posed), f"another defence has the guarantee {number(found.guarantee)}"
+    return proof_by(*posed), f"an attack has the outcome {number(found.outcome)}"
 
 
 class _Replay:

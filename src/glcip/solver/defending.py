@@ -42,7 +42,7 @@ def defend(run: GameRun, method: Callable[[Run], None]) -> None:
 def attack(run: GameRun, stand: Stand, method: Callable[[Run], None]) -> None:
     """Seek the best attack on one defence."""
     attacker = Attacker(run, method)
-    while not (stand.is_proved or run.limits.reached()):
+    while not (stand.is_proved or run.limits.reached() or run.is_enough()):
         attacker.press(stand)
 
 

@@ -80,12 +80,17 @@ def _comparison(instance: Instance, lines: list[_Line]) -> Section:
             len(defence.protected),
             defence.cost,
             "out of reach" if defence.outcome is None else defence.outcome,
-            "proved" if is_proved else "unproved",
+            "" if threat == "sources" else "proved" if is_proved else "unproved",
         )
         for name, defence, is_proved in lines
     ]
     header = ("", "protected", "cost", "attacker's cost" if threat == "target" else reach, "")
-    chart = Lines("round", reach, {line.name: _by_round(instance, line.defence) for line in lines})
+    spreads = {line.name: _by_round(instance, line.defence) for line in lines}
+    last = max(points[-1][0] for points in spreads.values())
+    for points in spreads.values():
+        if points[-1][0] < last:  # a spread that has stopped stays where it is
+            points.append((last, points[-1][1]))
+    chart = Lines("round", reach, spreads)
     return Section("protection", "With and without protection", words, chart, header, rows)
 
 
