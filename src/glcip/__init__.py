@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from glcip.errors import InputError as InputError
     from glcip.explain.comparing.comparison import compare as compare
     from glcip.explain.comparing.standings import Comparison as Comparison
+    from glcip.explain.outcomes import Outcomes as Outcomes
     from glcip.explain.plots import plot_cascade as plot_cascade
     from glcip.explain.plots import plot_comparison as plot_comparison
     from glcip.explain.plots import plot_curve as plot_curve
@@ -57,6 +58,7 @@ _MODULE_OF = {
     "Inspection": "io.inspection",
     "Instance": "model.instance",
     "MipOptions": "engines.mip.mip_options",
+    "Outcomes": "explain.outcomes",
     "Payment": "model.result_fields",
     "Progress": "model.progress",
     "Result": "model.result",

@@ -38,7 +38,7 @@ def writer_for(path: FilePath) -> Callable[[Trace, FilePath], None]:
 
 
 def _write_csv(simulation: Trace, path: FilePath) -> None:
-    own = _own_columns(simulation, Activation._fields)
+    own = own_columns(simulation, Activation._fields)
 
     def cells_of(node: int) -> Iterator[Any]:
         return (cells[node] for cells in own.values())
@@ -49,10 +49,10 @@ def _write_csv(simulation: Trace, path: FilePath) -> None:
             simulation.listing.tolist(), simulation.activations(), strict=True
         )
     )
-    write_table(path, _as_text((*Activation._fields, *own)), map(_as_text, rows))
+    write_table(path, as_text((*Activation._fields, *own)), map(as_text, rows))
 
 
-def _own_columns(simulation: Trace, taken: Iterable[str]) -> dict[str, Sequence[Any]]:
+def own_columns(simulation: Trace, taken: Iterable[str]) -> dict[str, Sequence[Any]]:
     """Who is protected, the user's own columns and the values, under names that are not taken."""
     instance = simulation.instance
     columns = {name: list(cells) for name, cells in instance.attributes.items()}
@@ -73,13 +73,13 @@ def _value_name(instance: Instance) -> str:
     return next((name for name in instance.attributes if name.lower() == asked.lower()), asked)
 
 
-def _as_text(row: Iterable[object]) -> list[object]:
+def as_text(row: Iterable[object]) -> list[Any]:
     """So that a spreadsheet runs none of the cells."""
     return [escape_cell(cell) if isinstance(cell, str) else cell for cell in row]
 
 
 def _write_graphml(simulation: Trace, path: FilePath) -> None:
-    own = _own_columns(simulation, _ATTRIBUTES["node"])
+    own = own_columns(simulation, _ATTRIBUTES["node"])
     # Line by line, since NetworkX would hold a million nodes as a tree of XML elements.
     with replacing(path) as scratch, scratch.open("w", encoding="utf-8") as file:
         file.write('<?xml version="1.0" encoding="UTF-8"?>\n')

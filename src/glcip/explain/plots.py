@@ -8,7 +8,9 @@ import numpy as np
 
 from glcip.errors import InputError
 from glcip.explain.drawing import place_labels, positions
+from glcip.explain.outcomes import Outcomes
 from glcip.explain.palette import BLUE, GREY, INK, ORANGE, ColourGroup, colour_groups
+from glcip.explain.trace import Trace
 from glcip.io.files import FilePath, replacing
 from glcip.kernels.arrays import Array
 from glcip.model.graph import owners
@@ -29,15 +31,19 @@ _MOST_DRAWN, _MOST_LABELLED = 2000, 60
 
 
 def plot_cascade(
-    simulation: "Simulation", ax: "Axes | None" = None, *, by: str | None = None
+    simulation: "Simulation | Outcomes", ax: "Axes | None" = None, *, by: str | None = None
 ) -> "Axes":
     """The active nodes after each round; or the share of each group of the column `by`.
+
+    Under a random model, the spread of reach over all the cascades.
 
     >>> import glcip
     >>> simulation = glcip.simulate(glcip.generate(nodes=30, degree=4), seeds=[0, 1, 2])
     >>> glcip.plot_cascade(simulation).get_xlabel()
     'round'
     """
+    if isinstance(simulation, Outcomes):
+        return _plot_outcomes(simulation, ax)
     aim, totals = simulation.aim, simulation.totals_by_round()
     marker = "o" if len(totals) < 50 else ""
     if (by := by or aim.settings.get("group")) is None:
@@ -58,8 +64,20 @@ def plot_cascade(
     return _finished(ax)
 
 
+def _plot_outcomes(outcomes: Outcomes, ax: "Axes | None") -> "Axes":
+    ax = _axes(ax, f"{outcomes.counted} reached", "cascades")
+    firsts, lasts, counts = np.array(outcomes.histogram()).T
+    ax.bar(
+        (firsts + lasts) / 2, counts, lasts - firsts + 1 / outcomes.instance.value_scale, color=BLUE
+    )
+    ax.axvline(outcomes.expected_reach, color=INK, label="mean")
+    if outcomes.target:
+        ax.axvline(outcomes.target, color=ORANGE, linestyle="--", label="target")
+    return _finished(ax)
+
+
 def plot_network(
-    simulation: "Simulation", ax: "Axes | None" = None, *, by: str | None = None
+    simulation: "Trace | Outcomes", ax: "Axes | None" = None, *, by: str | None = None
 ) -> "Axes":
     """The network: paid nodes as diamonds, and inactive ones hollow.
 
@@ -70,6 +88,7 @@ def plot_network(
     >>> len(glcip.plot_network(simulation).texts)
     30
     """
+    simulation = simulation.trace if isinstance(simulation, Outcomes) else simulation
     instance, aim = simulation.instance, simulation.aim
     require_drawable(instance)
     ax = _axes(ax, "", "")
@@ -106,7 +125,7 @@ def require_drawable(instance: Instance) -> None:
         raise InputError(f"a plot shows up to {_MOST_DRAWN:,} nodes; use the report, or GraphML")
 
 
-def _node_colours(simulation: "Simulation", groups: list[ColourGroup]) -> tuple[Array, Array]:
+def _node_colours(simulation: Trace, groups: list[ColourGroup]) -> tuple[Array, Array]:
     """Each node's fill and edge."""
     from matplotlib.colors import to_rgb
 
@@ -125,7 +144,7 @@ def _node_colours(simulation: "Simulation", groups: list[ColourGroup]) -> tuple[
     return fills, edges
 
 
-def _add_key(ax: "Axes", simulation: "Simulation", groups: list[ColourGroup]) -> None:
+def _add_key(ax: "Axes", simulation: Trace, groups: list[ColourGroup]) -> None:
     from matplotlib.lines import Line2D
 
     rounds, colour = simulation.aim.rounds, GREY if groups else BLUE

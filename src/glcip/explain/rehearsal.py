@@ -25,6 +25,8 @@ def rehearse_everything() -> None:
     compare(instance, result)
     compare(instance, rounds=1, threads=1)
     solve(instance, budget=3, threads=1)
+    seeded = solve(instance, model="lt", rescale=True, budget=1, epsilon=0.1, threads=1)
+    simulate(instance, seeded, samples=1)
     warm_up_defence(game_of(instance, {"budget": 1, "active": [0]}))
     protect(instance, budget=1, attacker_alpha=0.6, threads=1)
     with tempfile.TemporaryDirectory() as folder:

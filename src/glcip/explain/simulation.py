@@ -3,19 +3,21 @@
 from collections.abc import Hashable, Iterable, Mapping
 from dataclasses import replace
 from fractions import Fraction
-from typing import Any
+from typing import Any, Literal, overload
 
 import numpy as np
 
 from glcip.errors import InputError
 from glcip.explain.cascade_files import writer_for
 from glcip.explain.defended import defended_by
+from glcip.explain.outcomes import Outcomes, outcomes_of, paid_labels, require_made_for
 from glcip.explain.stories import headline, story, story_text
 from glcip.explain.trace import Trace
 from glcip.io.files import FilePath
 from glcip.model.aim import Aim
 from glcip.model.cascade import cascade
 from glcip.model.defence.result import Defence
+from glcip.model.expectation import is_random
 from glcip.model.groups import Part, breakdown
 from glcip.model.instance import Instance
 from glcip.model.numbers import Number
@@ -24,6 +26,7 @@ from glcip.model.reach import reach_of
 from glcip.model.result import Result
 from glcip.model.result_fields import Payment
 from glcip.model.shares import Share
+from glcip.questions.expected.settings import model_for, refuse, with_seeds
 from glcip.questions.request import Request
 from glcip.solver.arguments import Effort
 from glcip.wording import shown
@@ -55,9 +58,24 @@ class Simulation(Trace):
         return f"<Simulation that activates {self.active:,} of {self.instance.nodes:,} nodes>"
 
 
+Simulated = Result | Defence | Iterable[Payment]
+
+
+@overload
+def simulate(
+    instance: Instance, plan: Simulated = (), *, model: Literal["lt", "ic"], **keywords: Any
+) -> Outcomes: ...
+@overload
 def simulate(
     instance: Instance,
-    plan: Result | Defence | Iterable[Payment] = (),
+    plan: Simulated = (),
+    *,
+    model: Literal["threshold"] | None = None,
+    **keywords: Any,
+) -> Simulation: ...
+def simulate(  # type: ignore[misc]
+    instance: Instance,
+    plan: Simulated = (),
     *,
     seeds: Iterable[Hashable] = (),
     alpha: Share | None = None,
@@ -65,11 +83,19 @@ def simulate(
     group: str | None = None,
     group_alpha: Mapping[str, Share] | None = None,
     rounds: int | None = None,
-) -> Simulation:
+    model: str | None = None,
+    probability: Share | None = None,
+    rescale: bool = False,
+    samples: int | None = None,
+    seed: int = 0,
+) -> Simulation | Outcomes:
     """Run the cascade of a result, of bare payments, of `seeds` that start active, or of both.
 
     The goal and Γ are the result's unless given; without a result they are all nodes, and 1. Of a
     defence, the attack is run on what it leaves of the network.
+
+    Under a random `model`, which is by default the result's or the instance's, many cascades are
+    run, and their `Outcomes` returned. docs/random-models.md has the details.
 
     >>> import glcip
     >>> instance = glcip.generate("small-world", nodes=30, degree=4, seed=1)
@@ -77,16 +103,30 @@ def simulate(
     >>> glcip.simulate(instance, result).active == result.active
     True
     """
-    if isinstance(plan, Defence):
-        goal = {"group": group, "group_alpha": group_alpha, "rounds": rounds}
-        return _attack_on(instance, plan, seeds, alpha, gamma, goal)
+    goal: dict[str, Any] = {"group": group, "group_alpha": group_alpha, "rounds": rounds}
     result = plan if isinstance(plan, Result) else None
+    chance = {"model": model, "probability": probability, "rescale": rescale}
+    if random := model_for(instance, chance, result.settings if result else None):
+        if isinstance(plan, Defence):
+            raise InputError("a defence needs thresholds, so a random model has no meaning for it")
+        refuse(random["model"], gamma=gamma, **goal)
+        return outcomes_of(instance, plan, random, seeds, alpha, samples, seed)
+    if samples is not None:
+        raise InputError("samples need a random model; glcip.stress_test samples noise")
+    if isinstance(plan, Defence):
+        return _attack_on(instance, plan, seeds, alpha, gamma, goal)
+    if result is not None and is_random(result):
+        require_made_for(result, with_seeds(instance, result.settings["model"]))
+        seeds = [*paid_labels(result), *([seeds] if isinstance(seeds, str) else seeds)]
+        alpha = result.settings.get("alpha") if alpha is None else alpha
+        run = simulate(instance, seeds=seeds, alpha=alpha, gamma=gamma, **goal)
+        return replace(run, has_target=alpha is not None)
     if result is not None:
-        require_same_network(instance, result)
+        require_made_for(result, instance)
         if not result.has_plan:
             raise InputError(f"the result holds no plan: its status is {result.status}")
     recorded = {} if result is None else result.settings
-    given = {"alpha": alpha, "gamma": gamma, "group": group, "rounds": rounds}
+    given: dict[str, Any] = {"alpha": alpha, "gamma": gamma, "group": group, "rounds": rounds}
     given = {name: recorded.get(name) if own is None else own for name, own in given.items()}
     if given["group"] == recorded.get("group"):
         group_alpha = group_alpha or recorded.get("group_alpha")
@@ -134,11 +174,3 @@ def _reach_claimed(aim: Aim, result: Result) -> tuple[int, list[int]]:
     targets = [reach_of(result).target, *(claimed.get(name, 0) for name in aim.groups.names)]
     needed, *quotas = (round(Fraction(str(target)) * scale) for target in targets)
     return needed, quotas
-
-
-def require_same_network(instance: Instance, result: Result) -> None:
-    if result.fingerprint and result.fingerprint != instance.fingerprint:
-        raise InputError(
-            "the result was made for a different network, or other thresholds or costs; "
-            "to try its plan on this one, give the plan alone, as a CSV file"
-        )

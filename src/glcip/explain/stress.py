@@ -125,6 +125,10 @@ def stress_test(
     >>> glcip.stress_test(simulation, noise=0, samples=100).chance
     1.0
     """
+    if not isinstance(simulation, Simulation):
+        raise InputError(
+            "a random model already leaves the thresholds to chance; it takes no noise"
+        )
     if simulation.aim.has_values or simulation.aim.rounds is not None or any(simulation.quotas):
         raise InputError("the stress test counts nodes, so it takes no values, groups or rounds")
     instance, varied = simulation.instance, noise_of(noise, vary)

@@ -78,41 +78,47 @@ def claims_of_plan(instance: Instance, plan: tuple[Payment, ...], gamma: float) 
     )
 
 
-class _Claim(NamedTuple):
+class Claim(NamedTuple):
     holds: bool
     # What is then verified, if that is worth saying; and what is wrong otherwise.
     words: str
     fault: str
 
 
-def _claims(instance: Instance, result: Result, replayed: Replay) -> Iterator[_Claim]:
+def network_claims(instance: Instance, result: Result) -> Iterator[Claim]:
+    """That the result is for this network, and holds a plan."""
     if result.fingerprint:
-        yield _Claim(
+        yield Claim(
             result.fingerprint == instance.fingerprint,
             "the network, thresholds and costs are those that the result was made for",
             "the result was made for a different network, or other thresholds or costs",
         )
     size = f"{instance.nodes} nodes and {instance.arcs} arcs"
-    yield _Claim(
+    yield Claim(
         (result.nodes, result.arcs) == (instance.nodes, instance.arcs),
         "",
         f"the network has {size}, not {result.nodes} and {result.arcs}",
     )
     if not result.has_plan:
-        yield _Claim(False, "", f"the result holds no plan: its status is {result.status}")
+        yield Claim(False, "", f"the result holds no plan: its status is {result.status}")
+
+
+def _claims(instance: Instance, result: Result, replayed: Replay) -> Iterator[Claim]:
+    yield from network_claims(instance, result)
+    if not result.has_plan:
         return
     active, spent, budget = replayed.active, replayed.cost, result.settings.get("budget")
     aim, reach, when = Aim(instance, result.settings), reach_of(result), deadline_words(result)
-    yield _Claim(
+    yield Claim(
         spent == result.cost,
         "" if replayed.faults else f"every incentive is on offer, and they cost {number(spent)}",
         f"the plan costs {spent}, not {result.cost}",
     )
-    yield _Claim(
+    yield Claim(
         active == result.active, "", f"the plan activates {active} nodes, not {result.active}"
     )
     found = aim.reach_fields(replayed.nodes, aim.quotas(aim.share))
-    yield _Claim(
+    yield Claim(
         (found["value"], found["total_value"]) == (result.value, result.total_value),
         "",
         f"the plan reaches a value of {found['value']} of {found['total_value']}, "
@@ -121,7 +127,7 @@ def _claims(instance: Instance, result: Result, replayed: Replay) -> Iterator[_C
     real, stated = (
         [(g.name, g.size, g.reached) for g in gs] for gs in (found["groups"], result.groups)
     )
-    yield _Claim(real == stated, "", "the groups' sizes or reach are not as the result says")
+    yield Claim(real == stated, "", "the groups' sizes or reach are not as the result says")
     target = max(reach.target, aim.unscaled(aim.target(aim.share)))
     needs = {group.name: group.target for group in found["groups"]}
     needs |= {g.name: max(g.target, needs.get(g.name, 0)) for g in result.groups}
@@ -136,14 +142,14 @@ def _claims(instance: Instance, result: Result, replayed: Replay) -> Iterator[_C
 
     worth, lack = worth_and_lack(replayed.nodes)
     quotas = " and that of every group" if needs else ""
-    yield _Claim(
+    yield Claim(
         lack is None,
         f"the plan activates {reach.figure(worth)}{when}, which meets the target of "
         f"{number(target)}{quotas}",
         f"the plan activates {lack}",
     )
     if budget is not None:
-        yield _Claim(
+        yield Claim(
             spent <= budget,
             f"the cost is within the budget of {number(budget)}",
             f"the plan costs {spent}, over the budget of {budget}",
@@ -155,7 +161,7 @@ def _claims(instance: Instance, result: Result, replayed: Replay) -> Iterator[_C
             activated(instance, gamma, replayed.amounts, *factors, aim.rounds)
         )
         promise = "margin" if result.settings.get("margin") else "worst case"
-        yield _Claim(
+        yield Claim(
             lack is None,
             f"it activates {reach.figure(sure)} even in the worst case with {worst}",
             f"with {worst} the plan may activate only {lack}, so its {promise} fails",

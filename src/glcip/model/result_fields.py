@@ -65,6 +65,8 @@ class ResultFields:
     expected_reach: float | None = None
     interval: tuple[float, float] | None = field(default=None, repr=False)
     expected_bound: float | None = field(default=None, repr=False)
+    # The chance that `expected_bound`, or under a random model `lower_bound`, holds.
+    bound_confidence: float | None = field(default=None, repr=False)
     # Why no plan can meet the goal.
     obstacle: str | None = field(default=None, repr=False)
     interrupted: bool = False

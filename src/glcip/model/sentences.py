@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from glcip.model import expectation
 from glcip.model.reach import has_useful_bound, is_share_open, least_share, reach_of
 from glcip.model.result_fields import ResultFields
 from glcip.model.shares import noise_recorded
@@ -10,6 +11,8 @@ from glcip.wording import WEAK_BOUND_GAP, counted, number, percent
 
 def answer(result: ResultFields) -> str:
     """What the plan does, in one sentence."""
+    if expectation.is_random(result):
+        return expectation.answer(result)
     if not result.has_plan:
         verb = "can reach" if result.status == "infeasible" else "was found that reaches"
         return f"No plan {verb} the target of {target_words(result)}."
@@ -53,6 +56,8 @@ def obstacle_words(result: ResultFields) -> str:
 
 def assurances(result: ResultFields) -> list[str]:
     """The goal, and what the result says of other plans. A stored one may have been edited."""
+    if expectation.is_random(result):
+        return expectation.assurances(result)
     budget, reach = result.settings.get("budget"), reach_of(result)
     lines = robustness(result)
     if result.status == "infeasible":

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import partial
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, cast
 
 from glcip.engines.limits import Limits
 from glcip.errors import InputError
@@ -17,6 +17,8 @@ from glcip.model.numbers import Number, exact, unscaled
 from glcip.model.problem import Problem
 from glcip.model.result import Result
 from glcip.model.result_fields import Status
+from glcip.model.shares import Share
+from glcip.questions.expected.settings import model_for
 from glcip.questions.least_cost import LeastCost
 from glcip.questions.request import Request, amounts_of_start
 from glcip.questions.tracing import Tracer, open_shares, tracer_for
@@ -127,6 +129,10 @@ def curve(
     points: int = 21,
     group: str | None = None,
     rounds: int | None = None,
+    model: str | None = None,
+    probability: Share | None = None,
+    rescale: bool = False,
+    epsilon: Share | None = None,
     method: str = "auto",
     time_limit: float | None = 60,
     work_limit: float | None = None,
@@ -152,6 +158,11 @@ def curve(
     steps = min(whole(points, "the number of points", 2, 10**6) - 1, instance.nodes)
     report = None if on_progress is None else lambda news: on_progress(*news)
     request = Request(gamma=gamma, group=group, rounds=rounds, start=start)
+    chance = {"model": model, "probability": probability, "rescale": rescale, "epsilon": epsilon}
+    if settings := model_for(instance, chance):
+        from glcip.questions.expected.curve import expected_curve
+
+        return cast(Curve, expected_curve(instance, settings, request, steps, effort, report))
     return ask(partial(_Tracing, instance, request, steps, effort), effort, report)
 
 

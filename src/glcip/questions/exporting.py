@@ -10,6 +10,7 @@ from glcip.model.instance import Instance
 from glcip.model.numbers import Number
 from glcip.model.problem import checked_gamma
 from glcip.model.shares import Share
+from glcip.questions.expected.settings import require_thresholds
 from glcip.questions.margin import margin_of
 from glcip.questions.request import Request
 from glcip.solver.arguments import Effort
@@ -38,6 +39,7 @@ def export(
     """
     from glcip.engines.mip.model_files import write_complete
 
+    require_thresholds(instance, "export")
     require_model_name(path)
     require_writable(path)
     if group is not None and budget is not None:

@@ -14,6 +14,7 @@ from glcip.model.aim import Aim
 from glcip.model.check import Verdict, verdict_on
 from glcip.model.claims import bound_claimed
 from glcip.model.defence.result import Defence
+from glcip.model.expectation import is_random
 from glcip.model.instance import Instance
 from glcip.model.numbers import NEVER, Number, unscaled
 from glcip.model.plan import Plan
@@ -21,6 +22,7 @@ from glcip.model.problem import Problem
 from glcip.model.reach import reach_of
 from glcip.model.result import Result
 from glcip.questions.defence_proof import check_defence
+from glcip.questions.expected.check import check_expected
 from glcip.questions.least_cost import LeastCost
 from glcip.questions.request import Request
 from glcip.solver.arguments import Effort
@@ -50,6 +52,9 @@ def check(
     """
     if isinstance(result, Defence):
         return check_defence(instance, result, prove=prove, time_limit=time_limit, threads=threads)
+    if is_random(result):
+        effort = Effort(time_limit=time_limit, threads=threads)
+        return check_expected(instance, result, effort if prove else None)
     verdict, claim = verdict_on(instance, result), bound_claimed(result)
     if not prove:
         return verdict

@@ -12,6 +12,7 @@ from glcip.model.numbers import Number
 from glcip.model.progress import Progress
 from glcip.model.result import Result
 from glcip.model.shares import Share, noise_of
+from glcip.questions.expected.settings import model_for, refuse
 from glcip.questions.margin import WithMargin, margin_of
 from glcip.questions.request import split_keywords
 from glcip.solver.runner import Question, ask
@@ -26,6 +27,10 @@ def solve(
     group: str | None = None,
     group_alpha: Mapping[str, Share] | None = None,
     rounds: int | None = None,
+    model: str | None = None,
+    probability: Share | None = None,
+    rescale: bool = False,
+    epsilon: Share | None = None,
     method: str = "auto",
     time_limit: float | None = 60,
     work_limit: float | None = None,
@@ -41,8 +46,8 @@ def solve(
 
     With a `budget` instead, find the plan within it that activates the most nodes. With a `group`
     column the share holds in every group, and with `rounds` by that round. Ctrl-C ends the
-    solve and returns the best plan so far, with `interrupted` set. docs/api.md describes each
-    argument.
+    solve and returns the best plan so far, with `interrupted` set. With `model="lt"` or `"ic"`
+    the reach is an expected one, as in docs/random-models.md. docs/api.md describes each argument.
 
     >>> import glcip
     >>> instance = glcip.generate("small-world", nodes=30, degree=4, seed=1)
@@ -81,6 +86,12 @@ def solve_robust(
     >>> safe.status, safe.cost >= glcip.solve(instance, alpha=0.5).cost
     ('optimal', True)
     """
+    if model := model_for(instance, keywords):
+        from glcip.questions.expected.reach import expected_reach
+
+        robust = {"margin": margin, "noise": noise, "confidence": confidence, "samples": samples}
+        refuse(model["model"], **robust, vary=vary)
+        return expected_reach(instance, model, *split_keywords(keywords), on_progress)
     if noise is None and (confidence, samples, vary) != (None, None, None):
         raise InputError("a confidence, samples and vary need the noise that they are about")
     if noise is not None and margin is not None:

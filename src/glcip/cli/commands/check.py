@@ -4,7 +4,9 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from glcip.cli.options.common import Alpha, AsJson, Gamma, ResultFile, Threads, TimeLimit
+from glcip.cli.options.random_model import ModelOptions
 from glcip.cli.options.source import InputOptions
+from glcip.cli.random_plans import read_with_expectation
 from glcip.cli.saved_plans import read_with_defence, read_with_result
 from glcip.wording import number, printable
 
@@ -23,6 +25,7 @@ _PROOFS = {
 
 def command(
     source: InputOptions,
+    random: ModelOptions,
     result_file: ResultFile,
     alpha: Alpha = None,
     gamma: Gamma = None,
@@ -34,11 +37,14 @@ def command(
     as_json: AsJson = False,
 ) -> None:
     """Replay a plan or a defence, and exit with 1 if it does not do what it claims."""
+    from glcip.model import expectation
     from glcip.model.defence.result import Defence
     from glcip.model.defence.sentences import answer
     from glcip.questions.proof import check
 
-    saved = read_with_defence(source, result_file, {"--alpha": alpha, "--gamma": gamma})
+    saved = read_with_expectation(source, random, result_file, alpha, {"gamma": gamma}) or (
+        read_with_defence(source, result_file, {"--alpha": alpha, "--gamma": gamma})
+    )
     instance, result = saved or read_with_result(source, result_file, alpha, gamma)
     verdict = check(instance, result, prove=prove, time_limit=time_limit, threads=threads)
     if as_json:
@@ -47,6 +53,8 @@ def command(
     if verdict.ok:
         if isinstance(result, Defence):
             print(f"OK. {answer(result)}")
+        elif expectation.is_random(result):
+            print(f"OK. {expectation.answer(result)}")
         else:
             print(f"OK: {_deed(result)}.")
         _print_list("Verified:", verdict.verified)

@@ -10,6 +10,7 @@ from glcip.cli.display.progress import watching
 from glcip.cli.display.result_summary import ending_of
 from glcip.cli.options.common import Alpha, AsJson, Budget, Gamma, Seed, Threads, TimeLimit
 from glcip.cli.options.goal import GoalOptions
+from glcip.cli.options.random_model import Epsilon, ModelOptions
 from glcip.cli.options.rivals import Lists, read_lists
 from glcip.cli.options.source import InputOptions
 from glcip.cli.options.uncertainty import Margin
@@ -24,10 +25,12 @@ EXAMPLE = "examples/edges.csv --nodes examples/people.csv --incentives seed --bu
 def command(
     source: InputOptions,
     goal: GoalOptions,
+    random: ModelOptions,
     alpha: Alpha = None,
     budget: Budget = None,
     gamma: Gamma = None,
     margin: Margin = None,
+    epsilon: Epsilon = None,
     lists: Lists = None,
     time_limit: TimeLimit = 60,
     work_limit: Annotated[
@@ -52,7 +55,7 @@ def command(
         raise InputError("a comparison is saved as .csv; --plot draws it, --json prints it", output)
     if plot:
         plots.require_plotting(plot)
-    instance = source.read()
+    instance = source.read(model=random.chosen(epsilon=epsilon))
     print_notes(source, instance, as_json)
     own = read_lists(lists, instance)
     with watching(False, budget is not None, None) as watcher:
@@ -68,7 +71,9 @@ def command(
             threads=threads,
             seed=seed,
             on_progress=watcher,
+            epsilon=epsilon,
             **goal.keywords(),
+            **random.keywords(),
         )
     if as_json:
         rows = [row._asdict() for row in found.rows]

@@ -10,6 +10,7 @@ from glcip.cli.display.progress import live_line
 from glcip.cli.display.result_summary import ending_of
 from glcip.cli.options.common import AsJson, Gamma, Seed, Threads, TimeLimit
 from glcip.cli.options.goal import Group, Rounds
+from glcip.cli.options.random_model import Epsilon, ModelOptions
 from glcip.cli.options.source import InputOptions
 from glcip.cli.saved_plans import prepare_output, print_notes
 from glcip.errors import InputError
@@ -25,10 +26,12 @@ EXAMPLE = "examples/edges.csv --nodes examples/people.csv"
 
 def command(
     source: InputOptions,
+    random: ModelOptions,
     gamma: Gamma = None,
     group: Group = None,
     rounds: Rounds = None,
     points: Annotated[int, typer.Option(help="Evenly spaced targets, from 0 to 100%.")] = 21,
+    epsilon: Epsilon = None,
     method: Annotated[str, typer.Option(help="A method of glcip solve.")] = "auto",
     time_limit: TimeLimit = 60,
     threads: Threads = None,
@@ -49,13 +52,14 @@ def command(
         raise InputError("a curve is saved as .csv; --plot draws it, --json prints it", output)
     if plot:
         plots.require_plotting(plot)
-    instance = source.read()
+    instance = source.read(model=(model := random.chosen(epsilon=epsilon)))
     print_notes(source, instance, as_json)
     with live_line() as live:
 
         def show(seconds: float, unproved: int, total: int) -> None:
             if live:
-                live.update(f"{seconds:7.1f} s   {total - unproved} of {total} points proved")
+                deed = "sampling" if model else f"{total - unproved} of {total} points proved"
+                live.update(f"{seconds:7.1f} s   {deed}")
 
         found = curve(
             instance,
@@ -68,6 +72,8 @@ def command(
             threads=threads,
             seed=seed,
             on_progress=show,
+            epsilon=epsilon,
+            **random.keywords(),
         )
     if as_json:
         print(json.dumps(_to_dict(found)))
@@ -80,8 +86,13 @@ def command(
 
 
 def _print_curve(curve: "Curve") -> None:
+    from glcip.questions.expected.curve import ExpectedCurve
+
     print(curve)
     print(f"{ending_of(curve)}.")
+    if isinstance(curve, ExpectedCurve):
+        print_table(*curve.table(), text_columns=(6,))
+        return
     tip = curve.tipping_point
     tipping = tip and next((point for point in curve.points if point.target > tip.before), None)
     rows = (

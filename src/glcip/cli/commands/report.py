@@ -6,9 +6,11 @@ import typer
 
 from glcip.cli.options.common import Alpha, Gamma, ResultFile, Seed, Threads
 from glcip.cli.options.goal import By
+from glcip.cli.options.random_model import ModelOptions
 from glcip.cli.options.rivals import Lists, read_lists
 from glcip.cli.options.source import InputOptions
 from glcip.cli.options.uncertainty import Noise, Samples, Vary
+from glcip.cli.random_plans import read_with_expectation
 from glcip.cli.saved_plans import prepare_output, read_with_defence, read_with_result
 from glcip.errors import InputError
 from glcip.io.files import write_somewhere
@@ -26,6 +28,7 @@ _MOST_ARCS_COMPARED = 500_000
 
 def command(
     source: InputOptions,
+    random: ModelOptions,
     result_file: ResultFile,
     output: Annotated[Path, typer.Option("--output", "-o", help="The page to write.")],
     title: Annotated[str | None, typer.Option(help="A heading.", show_default="FILE")] = None,
@@ -72,13 +75,15 @@ def command(
         print(f"Wrote {printable(output)}.")
 
     for_plans = {"--noise": noise, "--curve": with_curve, "--list": lists}
+    for_fixed = {"gamma": gamma, "noise": noise}
+    expected = read_with_expectation(source, random, result_file, alpha, for_fixed, [output])
     if defended := read_with_defence(source, result_file, for_plans, [output]):
         return save(*defended)
-    instance, result = read_with_result(source, result_file, alpha, gamma, [output])
-    simulation, own = replayed(instance, result), read_lists(lists, instance)
+    instance, result = expected or read_with_result(source, result_file, alpha, gamma, [output])
+    simulation, own = None if expected else replayed(instance, result), read_lists(lists, instance)
     if by is not None:
         column_named(instance, by)  # a wrong name is told before any long solve
-    if noise is not None:
+    if noise is not None and simulation:
         from glcip.explain.stress import stress_test
 
         extras["stress"] = stress_test(
@@ -93,8 +98,7 @@ def command(
     if with_curve:
         from glcip.questions.curve import curve
 
-        goal = {
-            name: result.settings[name] for name in ("group", "rounds") if name in result.settings
-        }
-        extras["curve"] = curve(instance, gamma=simulation.gamma, start=result, **goal, **effort)
+        asked = ("gamma", "group", "rounds", "model", "probability", "rescale")
+        goal = {name: result.settings[name] for name in asked if name in result.settings}
+        extras["curve"] = curve(instance, start=None if expected else result, **goal, **effort)
     save(instance, result)

@@ -1,6 +1,7 @@
 import csv
 import itertools
 import json
+from collections.abc import Iterable
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -11,25 +12,29 @@ from glcip.cli.display.columns_of_text import print_table
 from glcip.cli.display.result_summary import print_breakdown
 from glcip.cli.options.common import Alpha, AsJson, Gamma, Seed
 from glcip.cli.options.goal import By, GoalOptions
+from glcip.cli.options.random_model import ModelOptions
 from glcip.cli.options.source import InputOptions
-from glcip.cli.options.uncertainty import Noise, Samples, Vary
+from glcip.cli.options.uncertainty import Noise, Vary
+from glcip.cli.random_plans import read_for_replay
 from glcip.cli.saved_plans import prepare_output, read_with_defence, read_with_result
 from glcip.errors import InputError
-from glcip.wording import number
+from glcip.wording import number, percent
 
 if TYPE_CHECKING:
+    from glcip.explain.outcomes import Outcomes
     from glcip.explain.simulation import Simulation
     from glcip.explain.trace import Activation
-    from glcip.model.result import Result
+    from glcip.model.result_fields import Payment
 
 EXAMPLE = "examples/edges.csv result.json --noise 10%"
-_ROWS_SHOWN = 40
+_ROWS_SHOWN, _NOISY_SAMPLES = 40, 1000
 _DRAWING_INCHES = (9, 7.5)
 
 
 def command(
     source: InputOptions,
     goal: GoalOptions,
+    random: ModelOptions,
     result_file: Annotated[
         Path | None,
         typer.Argument(
@@ -49,13 +54,20 @@ def command(
     by: By = None,
     noise: Noise = None,
     vary: Vary = None,
-    samples: Samples = 1000,
+    samples: Annotated[
+        int | None,
+        typer.Option(
+            help="Perturbed networks, with --noise; or cascades, under a random model.",
+            show_default=f"{_NOISY_SAMPLES}; cascades by size",
+        ),
+    ] = None,
     seed: Seed = 0,
     output: Annotated[
         Path | None, typer.Option("--output", "-o", help="Save the cascade: .csv or .graphml.")
     ] = None,
     plot: Annotated[
-        Path | None, typer.Option(help="Plot the rounds, or with --noise the spread of reach.")
+        Path | None,
+        typer.Option(help="Plot the rounds; with --noise or --model, the spread of reach."),
     ] = None,
     draw: Annotated[Path | None, typer.Option(help="Draw the network: .png, .svg or .pdf.")] = None,
     as_json: AsJson = False,
@@ -63,10 +75,13 @@ def command(
     """Run the cascade of a plan or a list of seeds, explain it, and test it under noise."""
     from glcip.explain import plots
     from glcip.explain.cascade_files import writer_for
+    from glcip.explain.outcomes import remarks_on_other_model, require_table
     from glcip.explain.simulation import simulate
     from glcip.explain.stress import stress_test, stress_to_dict
     from glcip.model.defence.result import Defence
     from glcip.model.defence.sentences import without_protection
+    from glcip.model.result import Result
+    from glcip.questions.expected.settings import model_settings, refuse
 
     if result_file is None and not seeds:
         raise InputError("give a saved result or plan, or --seeds")
@@ -78,8 +93,10 @@ def command(
     for path in filter(None, (plot, draw)):
         plots.require_plotting(path)
     outputs = [output, plot, draw]
-    result: Result | Defence | None = None
-    if result_file is None:
+    result: Result | Defence | Iterable[Payment] = ()
+    if replay := read_for_replay(source, random, result_file, outputs):
+        instance, result = replay
+    elif result_file is None:
         instance = source.read()
     else:
         defended = read_with_defence(source, result_file, {"--noise": noise}, outputs)
@@ -87,14 +104,21 @@ def command(
     names = [name for typed in seeds or () for name in _names(typed, instance.index)]
     if draw:
         plots.require_drawable(instance)
-    simulation = simulate(
-        instance, result or (), seeds=names, alpha=alpha, gamma=gamma, **goal.keywords()
-    )
+    asked = {"seeds": names, "alpha": alpha, "gamma": gamma, **goal.keywords(), **random.keywords()}
+    recorded = result.settings if isinstance(result, Result) else {}
+    if model := model_settings(recorded, **random.keywords()).get("model"):
+        refuse(model, noise=noise)
+        if output:
+            require_table(output)
+        outcomes = simulate(instance, result, **asked, samples=samples, seed=seed)
+        return _show_outcomes(outcomes, why or [], by, (output, plot, draw), as_json)
+    simulation = simulate(instance, result, **asked)
     by = by or simulation.aim.settings.get("group")
     parts = () if by is None else simulation.by(by)
     stories = {node: simulation.why(node) for node in why or ()}
     stress = None
     if noise is not None:
+        samples = _NOISY_SAMPLES if samples is None else samples
         stress = stress_test(
             simulation, noise=noise, samples=samples, seed=seed, vary=vary or "both"
         )
@@ -106,18 +130,52 @@ def command(
     if draw:
         plots.save_plot(partial(plots.plot_network, by=by), simulation, draw, _DRAWING_INCHES)
     if as_json:
-        extras = {"why": stories, "stress": stress and stress_to_dict(stress)}
+        extras: dict[str, Any] = {"why": stories, "stress": stress and stress_to_dict(stress)}
         extras |= {"by": [part._asdict() for part in parts]} if parts else {}
         print(json.dumps(_to_dict(simulation) | extras))
         return
     headline = str(simulation)
     if isinstance(result, Defence) and result.threat != "target" and not names and gamma is None:
         headline += f" {without_protection(result)}"
+    if replay and isinstance(result, Result):
+        headline = "\n".join([headline, *remarks_on_other_model(result, {})])
     print(headline, *stories.values(), *filter(None, [stress]), sep="\n\n")
     if by is not None:
         print_breakdown(by, parts)
     if not (stories or stress):
         _print_activations(simulation)
+
+
+def _show_outcomes(
+    outcomes: "Outcomes",
+    why: list[str],
+    by: str | None,
+    files: tuple[Path | None, ...],
+    as_json: bool,
+) -> None:
+    from glcip.explain import plots
+
+    parts = () if by is None else outcomes.by(by)
+    stories, (output, plot, draw) = {node: outcomes.why(node) for node in why}, files
+    if output:
+        outcomes.write(output)
+    if plot:
+        plots.save_plot(plots.plot_cascade, outcomes, plot)
+    if draw:
+        plots.save_plot(partial(plots.plot_network, by=by), outcomes, draw, _DRAWING_INCHES)
+    if as_json:
+        extras = {"by": [part._asdict() for part in parts]} if parts else {}
+        print(json.dumps(outcomes.to_dict() | {"why": stories} | extras))
+        return
+    print(outcomes, *stories.values(), sep="\n\n")
+    if by is not None:
+        print_breakdown(by, parts)
+    if not stories:
+        shown = outcomes.chances(len(outcomes.seeds) + _ROWS_SHOWN)[len(outcomes.seeds) :]
+        rows = [(str(row.node), percent(row.chance)) for row in shown]
+        print_table(("unpaid node", "chance"), rows, text_columns=(0,))
+        if rest := outcomes.instance.nodes - len(outcomes.seeds) - len(rows):
+            print(f" and {rest:,} more; -o chances.csv saves them all.")
 
 
 def _names(typed: str, known: dict[str, int]) -> list[str]:

@@ -11,6 +11,7 @@ from glcip.cli.display.result_summary import ending_of, print_summary
 from glcip.cli.options.common import Alpha, AsJson, Budget, Gamma, Seed, Threads, TimeLimit
 from glcip.cli.options.goal import By, GoalOptions
 from glcip.cli.options.mip_flags import MipFlags
+from glcip.cli.options.random_model import Epsilon, ModelOptions
 from glcip.cli.options.source import InputOptions
 from glcip.cli.options.uncertainty import RobustOptions
 from glcip.cli.saved_plans import prepare_output, print_notes, read_with_result, save_result
@@ -21,11 +22,13 @@ EXAMPLE = "examples/edges.csv --nodes examples/people.csv --alpha 75% -o result.
 def command(
     source: InputOptions,
     goal: GoalOptions,
+    random: ModelOptions,
     mip: MipFlags,
     robust: RobustOptions,
     alpha: Alpha = None,
     gamma: Gamma = None,
     budget: Budget = None,
+    epsilon: Epsilon = None,
     method: Annotated[
         str,
         typer.Option(
@@ -67,15 +70,17 @@ def command(
     """Find the cheapest plan that activates a share of the network."""
     from glcip.io.results.result_files import result_to_dict
     from glcip.model.aim import breakdown_of
-    from glcip.model.groups import column_named
+    from glcip.model.groups import Part, column_named
     from glcip.questions.solve import solve_robust
 
-    mip_options = mip.options()
+    mip_options, model = mip.options(), random.chosen(epsilon=epsilon, start=start)
     outputs = (output, mip.export_model)
     for path in outputs:
         prepare_output(path, source.paths())
     instance, saved = (
-        read_with_result(source, start, outputs=outputs) if start else (source.read(), None)
+        read_with_result(source, start, outputs=outputs)
+        if start
+        else (source.read(model=model), None)
     )
     recorded = saved.settings if saved and saved.fingerprint else {}
     if alpha is None and budget is None:
@@ -103,13 +108,21 @@ def command(
             scheduler=scheduler,
             on_progress=watcher,
             **goal.keywords(recorded),
+            **random.keywords(),
+            epsilon=epsilon,
             **robust.keywords(recorded),
         )
     try:
         if output:
             save_result(result, output)
     finally:
-        parts = () if by is None else breakdown_of(instance, result, by)
+        parts: tuple[Part, ...] = ()
+        if by is not None and not model:
+            parts = breakdown_of(instance, result, by)
+        elif by is not None and result.has_plan:
+            from glcip.explain.simulation import simulate
+
+            parts = simulate(instance, result, seed=seed).by(by)
         if as_json:
             extra = {"by": [part._asdict() for part in parts]} if parts else {}
             print(json.dumps(result_to_dict(result) | extra))

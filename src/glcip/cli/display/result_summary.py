@@ -31,8 +31,12 @@ def print_summary(
 
 
 def _sentences(result: "Result") -> Iterator[str]:
-    from glcip.model import sentences
+    from glcip.model import expectation, sentences
 
+    if expectation.is_random(result):
+        yield from (expectation.answer(result), *expectation.assurances(result))
+        yield f"{ending_of(result)} with method {result.method}."
+        return
     budget, cutoff = result.settings.get("budget"), result.settings.get("upcutoff")
     deed = (
         f"paying {counted(len(result.plan), 'node')} at a cost of {number(result.cost)} "

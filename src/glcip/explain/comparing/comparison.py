@@ -8,10 +8,13 @@ import numpy as np
 
 from glcip.errors import InputError
 from glcip.explain.comparing.contest import Contest, Entry, best_of
+from glcip.explain.comparing.random_contest import RandomContest
 from glcip.explain.comparing.rankings import rankings
 from glcip.explain.comparing.standings import GIVEN, OURS, UNGROUPED, Comparison
-from glcip.explain.simulation import require_same_network, simulate
+from glcip.explain.outcomes import require_made_for
+from glcip.explain.simulation import simulate
 from glcip.model.aim import Aim
+from glcip.model.expectation import is_random, target_of
 from glcip.model.instance import Instance
 from glcip.model.numbers import Number
 from glcip.model.payments import node_named
@@ -19,6 +22,8 @@ from glcip.model.progress import Progress
 from glcip.model.result import Result
 from glcip.model.result_fields import Payment
 from glcip.model.shares import Share
+from glcip.questions.expected.reach import posed
+from glcip.questions.expected.settings import model_for, model_settings, refuse
 from glcip.questions.margin import margin_of
 from glcip.questions.request import split_keywords
 from glcip.questions.solve import solve_robust
@@ -53,22 +58,33 @@ def compare(
     """
     if "noise" in keywords or (result is not None and "noise" in result.settings):
         raise InputError("the rivals do not plan for noise, so a comparison would be unfair")
+    model = model_for(instance, keywords, result.settings if result else None)
     request, effort = split_keywords(keywords | {"time_limit": time_limit})
     settings = request.settings(instance, effort)
+    if model:
+        refuse(model["model"], margin=margin)
+        instance, settings = posed(instance, model, request, effort)
     if margin is not None:
         settings["margin"] = float(margin_of(margin))
     if result is not None:
-        if request != type(request)() or margin is not None:
+        if (
+            request != type(request)()
+            or margin is not None
+            or model != model_settings(result.settings)
+        ):
             raise InputError("a result has its own question; give only limits and lists with it")
         settings = _question_of(instance, result)
-    contest = Contest(instance, settings)
+    contest = (RandomContest if model else Contest)(instance, settings)
     entries = list(_rivals(instance, contest, lists or {}, effort.recorded["seed"]))
     keywords |= {"time_limit": time_limit, "on_progress": on_progress}
-    if result is None:
+    if result is None and isinstance(contest, RandomContest):
+        result = solve_robust(instance, **keywords, **model)
+    elif result is None and isinstance(contest, Contest):
         keywords |= _halved(keywords) if "group" in settings else {}
         start = request.start or _start(instance, contest.payments(best_of(entries)[1]))
-        result = solve_robust(instance, **keywords | {"margin": margin, "start": start})
+        result = solve_robust(instance, margin=margin, **keywords | dict[str, Any](start=start))
         keywords |= {"time_limit": 0} if result.interrupted else {}
+    assert result is not None
     rows = [contest.judge(OURS if result.fingerprint else GIVEN, result)]
     if "group" in settings:
         rows.append(contest.judge(UNGROUPED, _without_groups(instance, settings, result, keywords)))
@@ -77,15 +93,21 @@ def compare(
 
 def _question_of(instance: Instance, result: Result) -> dict[str, Any]:
     """A plan that has no target, or misses it, meets its rivals at equal cost."""
-    require_same_network(instance, result)
+    require_made_for(result, instance)
     settings = {"alpha": None, "budget": None, "gamma": 1.0, **result.settings}
-    is_on_target = settings["alpha"] is not None and simulate(instance, result).meets_target
+    is_on_target = settings["alpha"] is not None and (
+        not result.has_plan or (result.interval or (0, 0))[1] >= target_of(result)
+        if is_random(result)
+        else simulate(instance, result).meets_target
+    )
     if settings["budget"] is None and not is_on_target:
         settings |= {"alpha": None, "group_alpha": None, "budget": result.cost}
     return settings
 
 
-def _rivals(instance: Instance, contest: Contest, lists: Lists, seed: int) -> Iterator[Entry]:
+def _rivals(
+    instance: Instance, contest: Contest | RandomContest, lists: Lists, seed: int
+) -> Iterator[Entry]:
     orders = {}
     for name, labels in lists.items():
         nodes = dict.fromkeys(node_named(instance, label) for label in labels)

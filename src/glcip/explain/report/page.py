@@ -14,6 +14,7 @@ from typing import TYPE_CHECKING, Any
 
 from glcip import __version__
 from glcip.explain.report.assumptions import assumptions, without_folders
+from glcip.explain.report.expected import about_expectation
 from glcip.explain.report.group_data import (
     cells_data,
     clipped,
@@ -31,6 +32,7 @@ from glcip.explain.report.sections import Bars, Histogram, Section, section_data
 from glcip.explain.report.subject import Subject, about_defence, about_plan
 from glcip.io.files import FilePath, write_text
 from glcip.model.defence.result import Defence
+from glcip.model.expectation import is_random
 from glcip.model.groups import column_named
 from glcip.model.instance import Instance
 from glcip.model.reach import has_useful_bound
@@ -88,6 +90,8 @@ def write_report(
     data: dict[str, Any] = {"curve": curve and _curve_data(curve), "history": []}
     if isinstance(result, Defence):
         subject = about_defence(instance, result, time_limit=time_limit, threads=threads, seed=seed)
+    elif is_random(result):
+        subject = about_expectation(instance, result, seed)
     else:
         subject, data = about_plan(instance, result), data | _history_data(result)
     sections = [*subject.sections, *_extras(comparison, stress)]

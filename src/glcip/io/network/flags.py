@@ -63,6 +63,8 @@ def _leave_only_seeds(network: Network, reading: Reading) -> None:
     traits = network.traits
     if (traits["offer"] != Offer.UNSTATED).any() or not np.isnan(traits["threshold"]).all():
         reading.note("The file's thresholds and incentives play no part in this model.")
+    if not network.attributes.weighted:
+        reading.note("In this model, arcs without weights get 1 / in-degree, or --probability.")
     traits["threshold"], traits["is_share"] = 1, False
     network.set_offers(np.arange(len(traits)), Offer.UNSTATED)
     network.rounded, network.benchmark_largest = False, None
@@ -85,7 +87,8 @@ def _set_thresholds(network: Network, reading: Reading) -> None:
                 whom = f"the node {shown(network.labels[empty.argmax()])} has no threshold"
             raise InputError(
                 f"{whom}: give --threshold 50% (a share of each node's incoming weight), "
-                "--threshold 2 (a constant), or --nodes with a table that has a threshold column",
+                "--threshold 2 (a constant), or --nodes with a table that has a threshold column; "
+                "or leave them to chance with --model lt",
                 network.origin.path,
             )
         return

@@ -42,6 +42,7 @@ _OPTIONAL: dict[str, tuple[type, ...]] = {
     **dict.fromkeys(("value", "value_bound", "value_target", "total_value"), MAYBE_NUMBER),
     "groups": (list,),
     **dict.fromkeys(("share_bound", "expected_reach", "expected_bound"), MAYBE_NUMBER),
+    "bound_confidence": MAYBE_NUMBER,
     "interval": (list, type(None)),
     "obstacle": (str, type(None)),
     "interrupted": (bool,),
@@ -66,6 +67,7 @@ _SETTINGS = {
     "model": (str,),
     "probability": MAYBE_NUMBER,
     "epsilon": MAYBE_NUMBER,
+    "rescale": (bool,),
 }
 _GROUP = {"name": (str,), "size": NUMBER, "target": NUMBER, "reached": NUMBER}
 

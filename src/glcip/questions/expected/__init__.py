@@ -1,0 +1,1 @@
+"""The question of expected reach, where thresholds or arcs are left to chance."""
