@@ -4,9 +4,11 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
+from glcip.engines.reach.rankings import offer_rankings
 from glcip.engines.reach_run import ReachRun
 from glcip.engines.run import Run
 from glcip.kernels.arrays import Array
+from glcip.model.goal import Twists
 from glcip.solver.any_goal import offer_start, reachable, work_on
 from glcip.solver.methods import Method
 from glcip.solver.reporting import PlanQuestion, Standing
@@ -23,6 +25,8 @@ class MostReach(PlanQuestion):
         problem = replace(run.problem, target=run.problem.worth_of(everyone))
         self.run = ReachRun(problem, budget, run.limits, seed=run.seed, threads=run.threads)
         offer_start(self.run, None, everyone)
+        if Twists.DEADLINE not in problem.twists:
+            offer_rankings(self.run, everyone)
         if start is not None:
             offer_start(self.run, start, everyone)
 

@@ -2,8 +2,9 @@
 
 import itertools
 import threading
-from collections.abc import Callable
-from typing import Any, NamedTuple
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import NamedTuple
 
 import numpy as np
 
@@ -20,8 +21,16 @@ from glcip.solver.targets import Targets
 _LEAST_JUMP_SHARE, _LEAST_JUMP = 0.1, 3
 # An attempt starts its proof afresh, so the work grows in few, long strides.
 _GROWTH = 40
+_FIRST_WORK, _FIRST_WORK_PER_ARC = 3e7, 500
 # Less than this would go on setting an attempt up.
 _LEAST_WORK, _LEAST_SECONDS = 1e7, 0.02
+
+
+class Passes(NamedTuple):
+    """A pass's targets, each with the number that share the time left; and how work grows."""
+
+    targets: Callable[[], Iterator[tuple[int, int]]]
+    growth: float
 
 
 class _Steps(NamedTuple):
@@ -32,25 +41,14 @@ class _Steps(NamedTuple):
     number: Array
 
 
-class _ByTarget:
-    def __init__(self, frontier: "Frontier", look_up: Callable[[int], int]) -> None:
-        self._frontier, self._look_up = frontier, look_up
-
-    def __getitem__(self, target: int) -> int:
-        return self._look_up(target)
-
-    def searchsorted(self, cost: int, **_: Any) -> int:
-        return self._frontier.reach(cost) + 1
-
-
 class Frontier:
     """The start of a plan serves every smaller target, and a bound holds for every larger one.
 
-    So `cost` and `bound`, which are scaled, never fall. `Targets` says what `parts` means.
+    So `cost` and `bound`, which are scaled, never fall.
     """
 
-    def __init__(self, problem: Problem, grid: list[int], parts: int | None = None) -> None:
-        self.scale = Targets(problem, parts)
+    def __init__(self, problem: Problem, grid: list[int]) -> None:
+        self.scale = Targets(problem)
         self._everyone = by_out_influence(problem)
         self.reachable = int(self.scale.met_along(self._everyone)[-1])
         self.problem = self.scale.problem_at(max(self.reachable, 0))
@@ -64,7 +62,6 @@ class Frontier:
         self.offer(self._everyone)
         # With nothing paid there is only one cascade, and to go beyond it takes a payment.
         self._bounds = {self.reach(0) + 1: problem.cheapest_payment}
-        self.costs, self.bounds = _ByTarget(self, self.cost), _ByTarget(self, self.bound)
 
     def cost(self, target: int) -> int:
         steps = self._steps
@@ -80,6 +77,12 @@ class Frontier:
         steps = self._steps
         affordable = np.searchsorted(steps.cost, cost, side="right")
         return int(steps.reach[affordable - 1]) if affordable else -1
+
+    def best_buy(self, most: int) -> int:
+        """Of the targets that cost something up to this, the highest for its cost; or -1."""
+        reach, cost, _ = self._steps
+        steps = np.flatnonzero((cost > 0) & (cost <= min(most, NEVER)))
+        return int(reach[steps[np.argmax(reach[steps] / cost[steps])]]) if len(steps) else -1
 
     def offer(self, order: Array) -> None:
         plan = settle(self.problem, np.concatenate((order, self._everyone)))
@@ -108,7 +111,7 @@ class Frontier:
         """The reach before and after the step in cost that gains most, if that is much."""
         ends = self._steps.reach
         gains = np.diff(ends)
-        least = max(_LEAST_JUMP / self.problem.nodes, _LEAST_JUMP_SHARE) * self.scale.top
+        least = max(_LEAST_JUMP / self.problem.nodes, _LEAST_JUMP_SHARE) * self.scale.problem.target
         if gains.max(initial=0) < max(round(least, 6), 1):
             return None
         step = gains.argmax()
@@ -124,25 +127,33 @@ class Frontier:
 
     def work(self, method: Callable[[Run], None], limits: Limits, seed: int, threads: int) -> None:
         """Go through the open targets from the smallest, with more work for each every time."""
-        work = 3e7 + 500.0 * (self.problem.nodes + self.problem.instance.arcs)
-        seeds = itertools.count(seed)
-        while self.open_targets() and not limits.reached():
-            target = -1
-            while (waiting := self._steps_above(target)) and not limits.reached():
-                target, turn = waiting[0], _turn(limits, work, len(waiting))
-                self.attempt(method, target, turn, seed=next(seeds) % 2**63, threads=threads)
-            work = min(work * _GROWTH, 1e15)
+        passes = Passes(self._open_in_turn, _GROWTH)
+        for run in self.attempts(passes, limits, seed, threads=threads):
+            method(run)
 
-    def attempt(
-        self, method: Callable[[Run], None], target: int, limits: Limits, **options: int
-    ) -> None:
-        """Let the method work on one target, from all that is known. The options are a `Run`'s."""
+    def attempts(self, passes: Passes, limits: Limits, seed: int, **options: int) -> Iterator[Run]:
+        """Runs for the caller to work on, until a pass has no target. The options are a `Run`'s."""
+        work = _FIRST_WORK + _FIRST_WORK_PER_ARC * (self.problem.nodes + self.problem.instance.arcs)
+        seeds, target = itertools.count(seed), 0
+        while target >= 0:
+            target = -1
+            for target, sharing in passes.targets():
+                if limits.reached():
+                    return
+                turn, its_seed = _turn(limits, work, sharing), next(seeds) % 2**63
+                with self._attempt(target, turn, seed=its_seed, **options) as run:
+                    if not run.is_settled():
+                        yield run
+            work = min(work * passes.growth, 1e15)
+
+    @contextmanager
+    def _attempt(self, target: int, limits: Limits, **options: int) -> Iterator[Run]:
+        """A run that starts from all that is known, and is learnt from."""
         run = Run(self.scale.problem_at(target), limits, **options)
         run.offer(self.order(target))
         run.prove(self.bound(target))
         self._running = target, run
-        if not run.is_settled():
-            method(run)
+        yield run
         self._learn(target, run)
         self._running = None
 
@@ -155,6 +166,12 @@ class Frontier:
 
     def _is_open(self, target: int) -> bool:
         return target <= self.reachable and self.bound(target) < self.cost(target)
+
+    def _open_in_turn(self) -> Iterator[tuple[int, int]]:
+        target = -1
+        while waiting := self._steps_above(target):
+            target = waiting[0]
+            yield target, len(waiting)
 
     def _steps_above(self, target: int) -> list[int]:
         """Of the open targets at each higher cost, the first: to prove it is to prove the rest."""

@@ -2,12 +2,14 @@
 
 import threading
 from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from functools import partial
 
 import numpy as np
 
 from glcip.engines.bounds.needs import counted, needs_all
 from glcip.engines.heuristics.construction import by_out_influence
+from glcip.engines.reach.rankings import offer_rankings
 from glcip.engines.reduction.presolve import Part, Reduction, reduce
 from glcip.engines.reduction.remainder import least_owed
 from glcip.engines.run import Run
@@ -26,18 +28,29 @@ Team = Callable[[Run], Callable[[int], list[Engine]]]
 
 
 def solve_in_parts(run: Run, team: Team) -> None:
-    """Make a first plan, reduce the problem if all of it must activate, and set teams to work."""
+    with teams_in_parts(run, team) as engines:
+        on_threads(run, engines)
+
+
+@contextmanager
+def teams_in_parts(run: Run, team: Team) -> Iterator[Callable[[int], list[Engine]]]:
+    """Make a first plan, reduce the problem if all of it must activate, and form the teams."""
     reachable = by_out_influence(run.problem)
     run.offer(reachable)
+    is_partial = not needs_all(run.problem, reachable)
+    if is_partial:
+        offer_rankings(run, reachable)
     if run.is_over():
-        return
-    if not needs_all(run.problem, reachable):
+        yield lambda _: []
+    elif is_partial:
         run.prove(least_owed(counted(run.problem, reachable), reachable))
-        on_threads(run, team(run))
+        yield team(run)
     elif reduction := reduce(run.problem, reachable, run.is_over):
         assembly = _Assembly(run, reduction, team)
-        on_threads(run, lambda thread: [Engine(assembly.slices(thread))])
+        yield lambda thread: [Engine(assembly.slices(thread))]
         assembly.gather()
+    else:
+        yield lambda _: []
 
 
 class _Assembly:

@@ -7,10 +7,12 @@ from dataclasses import replace
 
 import numpy as np
 
+from glcip.engines.bounds.bounding import bounding
 from glcip.engines.covering.relaxation import Cutting, Relaxation
 from glcip.engines.covering.working import filled, slot_weights
 from glcip.engines.heuristics.construction import by_out_influence
 from glcip.engines.heuristics.improvers import improving
+from glcip.engines.reach.episodes import trading
 from glcip.engines.reduction.presolve import reduce
 from glcip.engines.run import Run
 from glcip.engines.search.deepening import Deepening
@@ -53,6 +55,8 @@ def warm_up_engines() -> None:
     next(searching(run, Deepening(run)))
     _warm_up_lanes()
     list(itertools.islice(improving(run, 0), 60))
+    list(itertools.islice(trading(run, 0), 3))
+    list(bounding(run))
     _warm_up_covering(run.problem)
     path = _toy_problem(12, 11)
     reduce(path, np.arange(path.nodes), lambda: False)

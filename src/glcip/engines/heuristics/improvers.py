@@ -15,6 +15,7 @@ from glcip.engines.run import SLICE, Run
 from glcip.kernels.arrays import Array
 from glcip.kernels.random_numbers import generator
 from glcip.model.plan import settle
+from glcip.model.problem import Problem
 
 # Up to this size there is time for many short coolings; beyond it, one plan is worked on.
 _BREEDING_NODES = 300
@@ -27,11 +28,20 @@ _FRESH_HEAT, _HINT_HEAT, _CROSS_HEATS = 0.6, 0.15, (0.1, 0.22)
 _FRESH_SHARE, _ANNEALED_SHARE = 0.2, 0.75
 
 
+def is_small(problem: Problem) -> bool:
+    return problem.nodes <= _BREEDING_NODES
+
+
+def is_partial(problem: Problem) -> bool:
+    """Whether there is a choice of whom to activate."""
+    return bool(problem.twists) or problem.target < problem.nodes
+
+
 def improving(run: Run, stream: int) -> Iterator[int]:
     """Improve the run's plan for ever. Each stream makes different random choices."""
     improver = _Improver(run, stream)
     yield from improver.construct()
-    yield from improver.breed() if run.problem.nodes <= _BREEDING_NODES else improver.refine()
+    yield from improver.breed() if is_small(run.problem) else improver.refine()
 
 
 class _Improver:
@@ -44,7 +54,7 @@ class _Improver:
         self._moves = Moves(run.problem.target, 0.0, 0.0, _LONGEST_MOVE, SLICE, 0)
         # Once a network outgrows the processor's caches, the same work takes several times as long.
         self._slowdown = min(1 + self._size // 500_000, 8)
-        self._best = np.empty(0, np.int32)
+        self._best, self._record = np.empty(0, np.int32), run.cost
 
     def construct(self) -> Iterator[int]:
         """Reverse greedy from the plan at hand, and from a forward greedy one."""
@@ -61,8 +71,14 @@ class _Improver:
         """Ever longer coolings, each from the best plan."""
         for cooling in itertools.count():
             self._repairer.adopt(self._run.order())
-            work = 10_000 * self._size << min(cooling, 6)
-            yield from self._repair(hottest=0.2, coldest=0.06, work=work, pairs=0.1)
+            work, done = 10_000 * self._size << min(cooling, 6), 0
+            for its_work in self._repair(hottest=0.2, coldest=0.06, work=work, pairs=0.1):
+                yield its_work
+                done += its_work
+                # Trades may have moved the plan to another region, where these moves cannot follow.
+                is_outdone = self._run.cost < self._record
+                if is_outdone and is_partial(self._problem) and done > _NOTING_WORK * self._size:
+                    break
 
     def breed(self) -> Iterator[int]:
         """Short coolings of both kinds, from fresh starts, the LP's hints and crosses of plans."""
@@ -110,25 +126,23 @@ class _Improver:
     def _repair(self, hottest: float, coldest: float, work: int, pairs: float) -> Iterator[int]:
         """One cooling of remove-and-repair; leaves the best order that it met in `_best`."""
         repairer, run = self._repairer, self._run
-        self._best, record = repairer.order(), repairer.cost
+        self._best, self._record = repairer.order(), repairer.cost
         run.offer(self._best)
         done = noted = 0
         while done < work:
             temperature = self._unit * hottest * (coldest / hottest) ** (done / work)
             # Noting an order takes as long as a cascade, so on large networks it is done rarely.
-            is_watching = (
-                done - noted > _NOTING_WORK * self._size or run.problem.nodes <= _BREEDING_NODES
-            )
+            is_watching = done - noted > _NOTING_WORK * self._size or is_small(run.problem)
             moves = self._moves._replace(
                 temperature=temperature,
                 pairs=pairs,
                 work=min(SLICE, work // 8),
-                record=record if is_watching else 0,
+                record=self._record if is_watching else 0,
             )
             slice_work = repairer.improve(moves)[0] * self._slowdown + 1000
             done += slice_work
-            if repairer.cost < record and (is_watching or done >= work):
-                self._best, record, noted = repairer.order(), repairer.cost, done
-                if record < run.cost:
+            if repairer.cost < self._record and (is_watching or done >= work):
+                self._best, self._record, noted = repairer.order(), repairer.cost, done
+                if self._record < run.cost:
                     run.offer(self._best)
             yield slice_work

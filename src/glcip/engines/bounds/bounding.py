@@ -1,0 +1,92 @@
+"""The bounds from charges as an engine, for a target or a budget."""
+
+import itertools
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from glcip.engines.bounds.charges import cost_bound, reach_bound
+from glcip.engines.bounds.counting import counted_charges
+from glcip.engines.bounds.outlay import Grains, grains_of
+from glcip.engines.bounds.tolls import Tolls
+from glcip.engines.reach_run import ReachRun
+from glcip.engines.run import SLICE, Run
+from glcip.kernels.arrays import Array
+from glcip.model.numbers import NEVER
+from glcip.model.prices import prices_at
+from glcip.model.problem import Problem
+
+# Setting the tolls up takes about 300 bytes an arc.
+_MOST_TOLLED_ARCS = 1_200_000
+# More nodes choose the rate better, but each is looked at for every rate.
+_SAMPLED_NODES, _RATES = 3000, np.geomspace(2, 1 / 256, 19)
+# For each node and arc.
+_COUNTING_WORK, _SETTING_UP_WORK = 30, 400
+# The steps between restarts grow by this factor. Each restart yields a bound.
+_FIRST_STEPS, _GROWTH = 40, 1.2
+# After the first restarts, the tuning ends once the last few have gained less than this share.
+_LEAST_RESTARTS, _SPAN, _LEAST_GAIN = 8, 3, 0.002
+
+
+def bounding(run: Run | ReachRun) -> Iterator[int]:
+    """Count influence at one rate; then tune a toll for each link, while that helps."""
+    problem, grains = run.problem, grains_of(run.problem)
+    size, rate = problem.nodes + problem.instance.arcs, _best_rate(problem, grains, _aim(run))
+    # A sample misses the hubs, which a lower rate may suit.
+    for its_rate in (rate, rate / 4):
+        _prove(run, counted_charges(problem, grains, its_rate, np.arange(problem.nodes)))
+        yield _COUNTING_WORK * size
+    if problem.instance.arcs > _MOST_TOLLED_ARCS:
+        return
+    tolls, merits = Tolls(problem, grains), []
+    yield _SETTING_UP_WORK * size
+    program = tolls.program
+    for restart in itertools.count():
+        tolls.aim_at(_aim(run))
+        steps, stride = int(_FIRST_STEPS * _GROWTH**restart), 1 + SLICE // program.work
+        for done in range(0, steps, stride):
+            program.advance(count := min(stride, steps - done))
+            yield count * program.work
+        program.restart()
+        merits.append(_prove(run, tolls.charges()))
+        yield _COUNTING_WORK * size
+        if restart >= _LEAST_RESTARTS:
+            before, now = max(merits[:-_SPAN]), max(merits)
+            if not now - before > _LEAST_GAIN * abs(now) or -1 < now < 1:
+                return
+
+
+def _aim(run: Run | ReachRun) -> int:
+    """The target whose cost is to be bounded."""
+    return run.bound if isinstance(run, ReachRun) else run.problem.target
+
+
+def _prove(run: Run | ReachRun, charges: Array) -> float:
+    """Returns a measure of the charges: the higher the better."""
+    goal = run.problem.goal
+    if isinstance(run, Run):
+        cost = min(cost_bound(charges, goal, run.problem.target), NEVER)
+        run.prove(math.ceil(cost))
+        return cost
+    if goal.quota.any() and cost_bound(charges, goal, 0) > run.budget:
+        run.prove(-1)
+    reach = min(reach_bound(charges, goal, run.budget), NEVER)
+    run.prove(math.floor(reach))
+    return -reach
+
+
+def _best_rate(problem: Problem, grains: Grains, target: int) -> float:
+    """The rate of influence whose charges bound the target's cost best, judged by a sample."""
+    goal, size = problem.goal, min(problem.nodes, _SAMPLED_NODES)
+    nodes = np.random.default_rng(0).choice(problem.nodes, size, replace=False)
+    sample = goal._replace(worth=goal.worth[nodes], group=goal.group[nodes], quota=0 * goal.quota)
+    share = min(max(target, goal.quota.sum()) / max(goal.worth.sum(), 1), 1)
+
+    def bound_at(rate: float) -> float:
+        charges = counted_charges(problem, grains, rate, nodes)
+        return cost_bound(charges, sample, share * sample.worth.sum())
+
+    unaided = prices_at(problem.prices, nodes, 0 * nodes)
+    rates = (unaided / grains.enough[nodes].clip(1))[(unaided > 0) & (unaided < NEVER)]
+    return float(max(np.median(rates) * _RATES, key=bound_at)) if len(rates) else 0.0

@@ -1,0 +1,173 @@
+"""Trading as an engine: one cooling after another, from new regions and from the best plans.
+
+A target is sought as the most reach for just less than the best plan's cost.
+"""
+
+import itertools
+import math
+from collections.abc import Generator, Iterator
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from glcip.engines.reach.elite import QUOTA_WEIGHT, Elite
+from glcip.engines.reach.rankings import regional_ranking
+from glcip.engines.reach.trader import Trader
+from glcip.engines.reach.trades import Terms
+from glcip.engines.reach_run import ReachRun
+from glcip.engines.run import SLICE, Run
+from glcip.kernels.arrays import Array
+from glcip.kernels.random_numbers import generator
+from glcip.model.numbers import NEVER
+from glcip.model.plan import Plan, order_within, settle
+
+# Temperatures, in the mean score of a payment.
+_HOT, _WARM, _COLD = 0.3, 0.2, 0.04
+# The share of its value that a node about to tip counts for. More finds regions that can tip, and
+# less finds the best plan within one.
+_CREDITS = (0.1, 0.3, 0.6)
+# A plan with this share of the best one's merit is polished: cooled briefly, with little credit.
+_PROMISING, _POLISH_SWEEPS, _POLISH_HEATS, _POLISH_CREDIT = 0.95, 0.4, (0.06, 0.01), 0.03
+# A cooling's sweeps over the payments: the fewest, the usual, and their growth with each episode.
+_FEWEST_SWEEPS, _SWEEPS, _GROWTH = 4, 30, 0.05
+# A cooling takes no more than about this work and as much as all before it, so that a run that is
+# stopped has finished some.
+_FIRST_WORK = 3e8
+# The shares of episodes that start in a new region, with a larger budget, and from two plans.
+_FRESH_SHARE, _SWOLLEN_SHARE, _CROSSED_SHARE = 0.35, 0.3, 0.15
+# The range of a new region's size, against the best plan's reach; and of its first budget, and a
+# swollen one, against the real budget. That is back at this part of a cooling.
+_REGION_SIZES, _FRESH_LEEWAYS, _SWOLLEN_LEEWAYS, _BACK_AT = (0.2, 1.5), (0.75, 2.5), (1.1, 1.7), 0.5
+# A plan that reaches this multiple of its target hangs on one great cascade, which a plan grown
+# from this part of its cost may do without.
+_OVERSHOOT, _SEEDLING = 1.2, 0.5
+# Under a budget, the pressure of the quotas moves by these factors in a sweep, within these limits.
+_PRESSING, _EASING, _PRESSURES = 1.4, 0.85, (0.5, 1e6)
+# The temperature falls in at least so many steps; and a cooling has this many slots' visits extra.
+_STEPS, _EXTRA_SLOTS = 16, 10
+# The work between two offers for each node and arc, and of starting a cooling for each node.
+_NOTING_WORK, _SETTING_UP_WORK = 100, 60
+# With each so many nodes the processor's caches hold less, and the same work takes longer.
+_CACHED_NODES, _MOST_SLOWDOWN = 150_000, 4
+
+
+class _Cooling(NamedTuple):
+    payments: Array
+    # The budget starts at this multiple of the real one.
+    leeway: float
+    heats: tuple[float, float]
+    sweeps: float
+
+
+def trading(run: Run | ReachRun, stream: int) -> Iterator[int]:
+    """Improve the run's plan for ever. Each stream makes different random choices."""
+    yield from _Episodes(run, stream).slices()
+
+
+class _Episodes:
+    def __init__(self, run: Run | ReachRun, stream: int) -> None:
+        self._run, self._problem, self._stream = run, run.problem, stream
+        self._random = np.random.default_rng([run.seed, stream, 1])
+        self._trader = Trader(run.problem, generator(run.seed, 1000 + stream))
+        self._elite = Elite(run.problem, self._budget)
+        self._size = run.problem.nodes + run.problem.instance.arcs
+        self._slowdown = min(1 + run.problem.nodes // _CACHED_NODES, _MOST_SLOWDOWN)
+        self._work = 0
+
+    def slices(self) -> Iterator[int]:
+        elite, known = self._elite, None
+        elite.admit(settle(self._problem, self._trader.ranking, self._budget()))
+        for episode in itertools.count():
+            if (plan := self._run.plan) is not None and plan is not known:
+                elite.admit(known := plan)
+            cooling, to_match = self._next_cooling(episode), elite.merit(elite.best)
+            credit = self._random.choice(_CREDITS) if episode else _CREDITS[1]
+            plan = yield from self._cool(cooling, credit)
+            if episode and elite.merit(plan) >= _PROMISING * to_match:
+                polish = _Cooling(plan.costs, 1, _POLISH_HEATS, _POLISH_SWEEPS * cooling.sweeps)
+                yield from self._cool(polish, _POLISH_CREDIT)
+
+    def _budget(self, leeway: float = 1) -> int:
+        run = self._run
+        budget = run.budget if isinstance(run, ReachRun) else max(run.ceiling - 1, 0)
+        return min(budget + int((leeway - 1) * budget), NEVER // 4)
+
+    def _next_cooling(self, episode: int) -> _Cooling:
+        problem, random, best = self._problem, self._random, self._elite.best
+        sweeps, hot = _SWEEPS * (1 + _GROWTH * episode), (_HOT, _COLD)
+        if episode == 0:
+            quench = _Cooling(best.costs, 1, (_COLD, _COLD), _FEWEST_SWEEPS)
+            if problem.worth_of(best.order) <= _OVERSHOOT * problem.target:
+                return quench
+            return quench._replace(
+                payments=self._paid(self._trader.ranking, _SEEDLING), leeway=_SEEDLING
+            )
+        if episode == 1 and self._stream % 2 == 0:
+            return _Cooling(best.costs, 1, hot, sweeps)
+        if episode <= 2:
+            leeway = _SWOLLEN_LEEWAYS[1]
+            return _Cooling(self._paid(self._trader.ranking, leeway), leeway, hot, sweeps)
+        kind, one = random.random(), self._elite.pick(random)
+        if (kind := kind - _FRESH_SHARE) < 0:
+            size = math.ceil((len(best.order) + _EXTRA_SLOTS) * random.uniform(*_REGION_SIZES))
+            centre = int(random.integers(problem.nodes))
+            region = regional_ranking(problem, centre, size, self._trader.prices)
+            leeway = math.exp(random.uniform(*np.log(_FRESH_LEEWAYS)))
+            return _Cooling(self._paid(region, leeway), leeway, hot, _SWEEPS)
+        if (kind := kind - _SWOLLEN_SHARE) < 0:
+            return _Cooling(one.costs, random.uniform(*_SWOLLEN_LEEWAYS), hot, sweeps)
+        if kind < _CROSSED_SHARE and len(self._elite) > 1:
+            both = np.maximum(one.costs, self._elite.pick_another(one, random).costs)
+            return _Cooling(both, both.sum() / max(self._budget(), 1), (_WARM, _COLD), sweeps)
+        return _Cooling(one.costs, 1, (_WARM * random.uniform(0.5, 2), _COLD), sweeps)
+
+    def _paid(self, order: Array, leeway: float) -> Array:
+        """The payments along an order, as far as this multiple of the budget goes."""
+        unending = replace(self._problem, target=int(self._problem.goal.worth.sum()))
+        return settle(unending, order, self._budget(leeway)).costs
+
+    def _cool(self, cooling: _Cooling, credit: float) -> Generator[int, None, Plan]:
+        problem, trader, (hottest, coldest) = self._problem, self._trader, cooling.heats
+        trader.adopt(cooling.payments, credit)
+        yield _SETTING_UP_WORK * problem.nodes
+        usual_worth, pressure = problem.goal.worth.mean() or 1, QUOTA_WEIGHT
+        most_work, progress, unnoted, offered = _FIRST_WORK + self._work, 0.0, 0, trader.record
+        while progress < (1 if trader.cost <= self._budget() else 2):
+            leeway = 1 + (cooling.leeway - 1) * max(0.0, 1 - progress / _BACK_AT) ** 2
+            heat = hottest * (coldest / hottest) ** min(progress, 1)
+            length = cooling.sweeps * (trader.slots + _EXTRA_SLOTS)
+            terms = Terms(
+                budget=self._budget(leeway),
+                limit=self._budget(),
+                target=problem.target,
+                temperature=heat * trader.gain / trader.slots,
+                pressure=pressure / usual_worth,
+                work=SLICE // self._slowdown,
+                visits=math.ceil(length / _STEPS),
+            )
+            work, visits = trader.trade(terms)
+            work, sweeps = work * self._slowdown, visits / trader.slots
+            progress += max(visits / length, min(work / most_work, sweeps / _FEWEST_SWEEPS))
+            self._work, unnoted = self._work + work, unnoted + work
+            if isinstance(self._run, ReachRun):
+                pressure *= (_PRESSING if trader.is_short else _EASING) ** sweeps
+                pressure = min(max(pressure, _PRESSURES[0]), _PRESSURES[1])
+            if unnoted > _NOTING_WORK * self._size and trader.record != offered and self._is_news():
+                self._run.offer(order_within(problem, trader.payments()))
+                unnoted, offered = 0, trader.record
+            yield work
+        return self._finish()
+
+    def _finish(self) -> Plan:
+        run, order = self._run, order_within(self._problem, self._trader.payments())
+        plan = settle(self._problem, order, run.budget if isinstance(run, ReachRun) else NEVER - 1)
+        run.keep(plan)
+        self._elite.admit(plan)
+        return plan
+
+    def _is_news(self) -> bool:
+        run, (reach, cost) = self._run, self._trader.record
+        if isinstance(run, ReachRun):
+            return reach > run.reach
+        return reach >= run.problem.target and cost < run.cost

@@ -1,0 +1,74 @@
+"""Nodes ranked by what their influence is worth, over the whole network or within a region."""
+
+import numpy as np
+
+from glcip.engines.reach_run import ReachRun
+from glcip.engines.run import Run
+from glcip.kernels.arrays import Array
+from glcip.model.graph import per_node
+from glcip.model.numbers import NEVER
+from glcip.model.prices import prices_at
+from glcip.model.problem import Problem
+
+# More steps let a region settle into a community, at the cost of a few cascades each.
+_DIFFUSION_STEPS = 5
+
+
+def values_of(problem: Problem) -> Array:
+    """Each node's worth against the mean."""
+    worth = problem.goal.worth
+    return worth / (worth.mean() or 1)
+
+
+def unaided_prices(problem: Problem) -> Array:
+    return prices_at(problem.prices, np.arange(problem.nodes), np.zeros(problem.nodes))
+
+
+def strength_of(problem: Problem) -> Array:
+    """A node's value, and of each neighbour's the share of the threshold that it provides."""
+    graph, free, values = problem.graph, problem.prices.free, values_of(problem)
+    shares = (
+        np.minimum(graph.out_weight, free[graph.out_node]) * (values / free.clip(1))[graph.out_node]
+    )
+    return values + per_node(np.add, graph.out_start, shares)
+
+
+def best_first(scores: Array) -> Array:
+    return np.argsort(-scores, kind="stable").astype(np.int32)
+
+
+def offer_rankings(run: Run | ReachRun, reachable: Array) -> None:
+    """Pay by strength; and by strength for the price, where prices differ."""
+    strength, prices = strength_of(run.problem), unaided_prices(run.problem)
+    run.offer(np.concatenate((best_first(strength), reachable)))
+    if len(asked := prices[(prices > 0) & (prices < NEVER)]) and asked.min() < asked.max():
+        run.offer(np.concatenate((best_first(strength / prices.clip(1)), reachable)))
+
+
+def regional_ranking(problem: Problem, centre: int, size: int, prices: Array) -> Array:
+    """The nodes by their strength, for their price, in a close-knit region of about this size."""
+    graph, free = problem.graph, problem.prices.free
+    region: Array = np.array([centre])
+    heat: Array = np.ones(1)
+    for _ in range(_DIFFUSION_STEPS):
+        arcs, degrees = _arcs_of(graph.out_start, region)
+        ends = np.concatenate((region, graph.out_node[arcs]))
+        region, places = np.unique(ends, return_inverse=True)
+        heat = np.bincount(
+            places, np.concatenate((heat, np.repeat(heat / degrees.clip(1), degrees)))
+        )
+        kept = best_first(heat / (graph.in_start[region + 1] - graph.in_start[region] + 1))[:size]
+        region, heat = region[kept], heat[kept]
+    arcs, degrees = _arcs_of(graph.in_start, region)
+    needs = np.repeat(free[region], degrees)
+    shares = np.minimum(graph.in_weight[arcs], needs) / needs.clip(1)
+    helpers, places = np.unique(np.concatenate((region, graph.in_node[arcs])), return_inverse=True)
+    strength = np.bincount(places, np.concatenate((np.ones(len(region)), shares)))
+    return helpers[best_first(strength / prices[helpers].clip(1))]
+
+
+def _arcs_of(start: Array, nodes: Array) -> tuple[Array, Array]:
+    """The nodes' entries in a CSR array, and how many each has."""
+    degrees = start[nodes + 1] - start[nodes]
+    firsts = start[nodes] - (np.cumsum(degrees) - degrees)
+    return np.repeat(firsts, degrees) + np.arange(degrees.sum()), degrees

@@ -1,0 +1,99 @@
+"""One plan under annealing by trades, as Python sees it."""
+
+import numpy as np
+
+from glcip.engines.reach import layers, ledger, trades
+from glcip.engines.reach.candidates import Candidates
+from glcip.engines.reach.rankings import best_first, strength_of, unaided_prices, values_of
+from glcip.engines.reach.trades import Market, Sweep, Terms
+from glcip.kernels.arrays import Array
+from glcip.model.graph import incoming_weight
+from glcip.model.problem import Problem
+
+# A larger pool remembers more good newcomers, and tries each less often.
+_POOL = 64
+# Credit is half gone when a node lacks this many of its usual arcs and this part of its threshold.
+_NEAR_ARCS, _NEAR_SHARE = 2, 0.2
+# Even a node of no value may pass influence on.
+_LEAST_VALUE = 0.02
+_MOST_HALVINGS = 40
+
+
+class Trader:
+    def __init__(self, problem: Problem, random: Array) -> None:
+        self._problem, nodes = problem, problem.nodes
+        self.prices = unaided_prices(problem)
+        self._rates = (strength_of(problem) / self.prices.clip(1)).astype(np.float32)
+        self._rates[self.prices == 0] = 0
+        self.ranking = best_first(self._rates)
+        pool = self.ranking[:_POOL].copy()
+        candidates = Candidates(
+            self.ranking,
+            self._rates.copy(),
+            pool,
+            np.zeros(nodes, np.bool_),
+            np.zeros(nodes + 1, np.int32),
+        )
+        candidates.is_pooled[pool] = True
+        halvings = np.zeros((_MOST_HALVINGS, 5), np.int64)
+        sweep = Sweep(np.zeros(5, np.int64), np.zeros(4), halvings, np.zeros(_MOST_HALVINGS))
+        self._market = Market(
+            layers.empty_layers(problem), ledger.empty_ledger(nodes), candidates, sweep, random
+        )
+        usual_arc = incoming_weight(problem.graph) / np.diff(problem.graph.in_start).clip(1)
+        self._market.layers.offset[:] = (
+            _NEAR_ARCS * usual_arc + _NEAR_SHARE * problem.prices.free
+        ).clip(1)
+
+    @property
+    def cost(self) -> int:
+        return int(self._market.ledger.registers[ledger.COST])
+
+    @property
+    def slots(self) -> int:
+        return max(int(self._market.ledger.registers[ledger.SLOTS]), 1)
+
+    @property
+    def is_short(self) -> bool:
+        """Whether the plan misses a quota."""
+        return bool(self._market.sweep.registers[trades.PLAN_SHORTFALL])
+
+    @property
+    def gain(self) -> float:
+        """The score that the payments add."""
+        sweep = self._market.sweep
+        return max(float(sweep.gauges[trades.PLAN_SCORE] - sweep.scores[0]), 0.0)
+
+    @property
+    def record(self) -> tuple[int, int]:
+        """The reach, or -1, and the cost of the best plan noted since `adopt`."""
+        registers = self._market.ledger.registers
+        return int(registers[ledger.BEST_REACH]), int(registers[ledger.BEST_COST])
+
+    def payments(self) -> Array:
+        """Those of the best plan noted, or else of the present one."""
+        book = self._market.ledger
+        return (book.best_paid if self.record[0] >= 0 else book.paid).copy()
+
+    def adopt(self, payments: Array, credit: float) -> None:
+        """Start from these payments. A node about to tip counts for `credit` of its value."""
+        problem, market = self._problem, self._market
+        values, free = values_of(problem) + _LEAST_VALUE, problem.prices.free.clip(1)
+        offset = market.layers.offset
+        market.layers.height[:] = credit * values * offset * (1 + offset / free)
+        market.layers.jump[:] = (1 - credit) * values
+        layers.clear(problem, market.layers)
+        ledger.clear(market.ledger)
+        market.candidates.rate[:] = self._rates
+        market.sweep.registers[:] = market.sweep.gauges[:] = 0
+        trades.open_market(problem.graph, problem.prices, market, payments)
+        market.sweep.gauges[trades.FINE] = (
+            2 * max(int(np.count_nonzero(payments)), 1) / max(self.cost, 1)
+        )
+
+    def trade(self, terms: Terms) -> tuple[int, int]:
+        """Returns the work done and the slots visited."""
+        problem, market = self._problem, self._market
+        market.layers.registers[layers.WORK] = market.sweep.registers[trades.VISITS] = 0
+        trades.trade(problem.graph, problem.prices, market, terms)
+        return int(market.layers.registers[layers.WORK]), int(market.sweep.registers[trades.VISITS])

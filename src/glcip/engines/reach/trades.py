@@ -1,0 +1,254 @@
+"""Annealing on payments: each in turn is kept, dropped, or traded for the best of some others.
+
+To weigh a payment takes the cascade of all the others. A sweep gets these by halving: it pays one
+half of the slots, deals with the other half, takes the first back, and changes sides. So cascades
+only ever grow, and one that hangs on every payment is not run again for each.
+"""
+
+import math
+from typing import NamedTuple
+
+from glcip.engines.reach.candidates import Candidates, draw, list_waiting, remember
+from glcip.engines.reach.layers import (
+    ACTIVE,
+    REACH,
+    SHORTFALL,
+    WORK,
+    Layers,
+    Mark,
+    mark_of,
+    raise_boost,
+    spread,
+    take_back,
+)
+from glcip.engines.reach.ledger import (
+    BEST_COST,
+    BEST_REACH,
+    COST,
+    NOBODY,
+    SLOTS,
+    Ledger,
+    boost_for,
+    enter,
+    note_if_best,
+    reseat,
+)
+from glcip.kernels.arrays import Array
+from glcip.kernels.jit import hot_kernel, subroutine
+from glcip.kernels.random_numbers import below, uniform
+from glcip.model.graph import Graph
+from glcip.model.prices import Prices, price
+
+LOW, HIGH, DEPTH, PLAN_SHORTFALL, VISITS = range(5)
+# The score of the layers and of the whole plan, the fine for each unit of cost beyond the budget,
+# and the usual work of getting from one slot to the next.
+SCORE, PLAN_SCORE, FINE, USUAL_WORK = range(4)
+_WORK_PER_SLOT, _WORK_PER_TRIAL = 100, 40
+# The trials at a slot get this much work, and this share of the work of getting to it.
+_LEAST_TRIAL_WORK, _TRIAL_SHARE = 500, 0.6
+# A payment is vital from this multiple of a good newcomer's rate. Only a stand-in is likely to
+# replace it, so more of its trials are stand-ins.
+_VITAL, _STAND_INS_IF_VITAL, _STAND_INS = 2, 0.8, 0.2
+# The fine moves so that the plan is over the budget for this share of the time. It can change by a
+# factor of e in a sweep, but in no fewer and no more visits than these.
+_TIME_IN_DEBT, _QUICKEST_FINE, _SLOWEST_FINE = 0.2, 5, 300
+# A plan in debt by more than one part in this many takes on no further cost.
+_DEBT_PARTS = 100
+
+
+class Terms(NamedTuple):
+    # Plans may cost more than the budget, for a fine. Only those within the limit are noted.
+    budget: int
+    limit: int
+    # Reach beyond this does not make a plan better.
+    target: int
+    temperature: float
+    # The score lost for each unit of worth that the quotas lack.
+    pressure: float
+    # A slice ends at this much work, or at this many visits to slots.
+    work: int
+    visits: int
+
+
+class Sweep(NamedTuple):
+    registers: Array
+    gauges: Array
+    # For each halving under way: its low, middle and high slot, the layers' mark, and their score.
+    halvings: Array
+    scores: Array
+
+
+class Market(NamedTuple):
+    layers: Layers
+    ledger: Ledger
+    candidates: Candidates
+    sweep: Sweep
+    random: Array
+
+
+class _Choice(NamedTuple):
+    """A payment, and the plan with it."""
+
+    merit: float
+    node: int
+    cost: int
+    score: float
+    reach: int
+    shortfall: int
+
+
+@subroutine
+def _merit(sweep: Sweep, terms: Terms, score: float, shortfall: int, cost: int) -> float:
+    return score - terms.pressure * shortfall - sweep.gauges[FINE] * max(cost - terms.budget, 0)
+
+
+@subroutine
+def _best_trial(
+    graph: Graph, prices: Prices, market: Market, terms: Terms, payee: int, start: _Choice
+) -> _Choice:
+    """The best of some nodes to pay on top of the layers, which `start` describes."""
+    layers, ledger, candidates, sweep, random = market
+    registers, mark = layers.registers, mark_of(layers)
+    best, waiting, stand_ins = start, 0, 0.0
+    if payee != NOBODY and layers.lack[payee] > 0:
+        waiting = list_waiting(graph, layers, candidates, payee)
+        rival = candidates.pool[below(random, len(candidates.pool))]
+        is_vital = candidates.rate[payee] > _VITAL * candidates.rate[rival]
+        stand_ins = _STAND_INS_IF_VITAL if is_vital else _STAND_INS
+    most_cost = ledger.registers[COST]
+    most_cost += terms.budget if most_cost <= terms.budget + terms.budget // _DEBT_PARTS else 0
+    enough = registers[WORK] + _LEAST_TRIAL_WORK + _TRIAL_SHARE * sweep.gauges[USUAL_WORK]
+    while registers[WORK] < enough:
+        is_stand_in = uniform(random) < stand_ins
+        node = draw(graph, layers, candidates, waiting if is_stand_in else 0, random)
+        if layers.lack[node] <= 0 or node == payee:
+            continue
+        cost = price(prices, node, prices.free[node] - layers.boost[node] - layers.lack[node])
+        extra = cost - ledger.paid[node]
+        if cost > terms.budget or start.cost + extra > most_cost:
+            continue
+        gain = raise_boost(layers, node, layers.boost[node] + layers.lack[node])
+        gain += spread(graph, layers, mark.active)
+        reach, shortfall = registers[REACH], registers[SHORTFALL]
+        take_back(graph, layers, mark)
+        registers[WORK] += _WORK_PER_TRIAL
+        merit = _merit(sweep, terms, start.score + gain, shortfall, start.cost + extra)
+        if merit > best.merit:
+            best = _Choice(merit, node, cost, start.score + gain, reach, shortfall)
+        if not is_stand_in:
+            gain += terms.pressure * (start.shortfall - shortfall)
+            remember(layers, candidates, node, gain / extra, random)
+    return best
+
+
+@subroutine
+def _reconsider(graph: Graph, prices: Prices, market: Market, terms: Terms, slot: int) -> None:
+    """The layers hold every payment but this slot's."""
+    layers, ledger, candidates, sweep, random = market
+    payee, score = ledger.seats[2 * slot], sweep.gauges[SCORE]
+    reach, shortfall = layers.registers[REACH], layers.registers[SHORTFALL]
+    paid = kept = boost = 0
+    if payee == NOBODY:
+        sweep.gauges[PLAN_SCORE], sweep.registers[PLAN_SHORTFALL] = score, shortfall
+    else:
+        paid, influence = ledger.paid[payee], prices.free[payee] - layers.lack[payee]
+        asked = price(prices, payee, influence)
+        if asked < paid:
+            paid = asked
+            enter(ledger, payee, paid, boost_for(prices, payee, paid), 2 * slot)
+        loss = sweep.gauges[PLAN_SCORE] - score
+        loss += terms.pressure * (shortfall - sweep.registers[PLAN_SHORTFALL])
+        candidates.rate[payee] = loss / max(paid, 1)
+        # Perhaps a part of the payment stays: what the node would ask with one more helper.
+        arcs = graph.in_start[payee + 1] - graph.in_start[payee]
+        if arcs and uniform(random) < 0.5:
+            influence += graph.in_weight[graph.in_start[payee] + below(random, arcs)]
+            kept = price(prices, payee, influence)
+            kept = kept if kept < paid else 0
+        if kept:
+            boost = boost_for(prices, payee, kept)
+            score += raise_boost(layers, payee, boost)
+    cost = ledger.registers[COST]
+    to_beat = _merit(sweep, terms, sweep.gauges[PLAN_SCORE], sweep.registers[PLAN_SHORTFALL], cost)
+    to_beat += terms.temperature * math.log(1 - uniform(random))
+    cost += kept - paid
+    start = _Choice(
+        _merit(sweep, terms, score, shortfall, cost), NOBODY, cost, score, reach, shortfall
+    )
+    if not shortfall and not paid and cost <= terms.limit:
+        note_if_best(ledger, min(reach, terms.target))
+    best = _best_trial(graph, prices, market, terms, payee, start)
+    if best.merit >= to_beat:
+        if paid:
+            enter(ledger, payee, kept, boost, 2 * slot)
+        if best.node != NOBODY:
+            enter(
+                ledger, best.node, best.cost, boost_for(prices, best.node, best.cost), 2 * slot + 1
+            )
+        sweep.gauges[PLAN_SCORE], sweep.registers[PLAN_SHORTFALL] = best.score, best.shortfall
+        if not best.shortfall and ledger.registers[COST] <= terms.limit:
+            note_if_best(ledger, min(best.reach, terms.target))
+
+
+@subroutine
+def _adjust_fine(ledger: Ledger, sweep: Sweep, terms: Terms) -> None:
+    excess = (ledger.registers[COST] > terms.budget) - _TIME_IN_DEBT
+    visits = min(ledger.registers[SLOTS] + _QUICKEST_FINE, _SLOWEST_FINE)
+    sweep.gauges[FINE] = min(max(sweep.gauges[FINE] * (1 + excess / visits), 1e-30), 1e30)
+
+
+@hot_kernel
+def open_market(graph: Graph, prices: Prices, market: Market, payments: Array) -> None:
+    """Start from cleared layers and an empty ledger."""
+    layers, ledger, _, sweep, _ = market
+    for node in range(len(payments)):
+        if payments[node]:
+            slot, cost = ledger.registers[SLOTS], payments[node]
+            ledger.seats[2 * slot + 1] = NOBODY
+            enter(ledger, node, cost, boost_for(prices, node, cost), 2 * slot)
+            ledger.registers[SLOTS] += 1
+    sweep.scores[0] = spread(graph, layers, 0)
+    sweep.halvings[0, 3] = layers.registers[ACTIVE]
+
+
+@hot_kernel
+def trade(graph: Graph, prices: Prices, market: Market, asked: Terms) -> None:
+    layers, ledger, _, sweep, random = market
+    low, high, depth = sweep.registers[LOW], sweep.registers[HIGH], sweep.registers[DEPTH]
+    halvings, gauges, since = sweep.halvings, sweep.gauges, 0
+    while layers.registers[WORK] < asked.work and sweep.registers[VISITS] < asked.visits:
+        budget = asked.budget
+        if ledger.registers[BEST_REACH] == asked.target:
+            budget = min(budget, ledger.registers[BEST_COST] - 1)
+        terms = Terms(budget, asked.limit, asked.target, asked.temperature, asked.pressure, 0, 0)
+        if high - low > 1:
+            depth += 1
+            first, last = (low + high) // 2, high
+            halvings[depth, 0], halvings[depth, 1], halvings[depth, 2] = low, first, high
+            halvings[depth, 3], halvings[depth, 4] = mark_of(layers)
+            sweep.scores[depth], high = gauges[SCORE], first
+        else:
+            if high > low:
+                gauges[USUAL_WORK] += (layers.registers[WORK] - since - gauges[USUAL_WORK]) / 64
+                _reconsider(graph, prices, market, terms, low)
+                _adjust_fine(ledger, sweep, terms)
+                since = layers.registers[WORK]
+                sweep.registers[VISITS] += 1
+            layers.registers[WORK] += _WORK_PER_SLOT
+            take_back(graph, layers, Mark(halvings[depth, 3], halvings[depth, 4]))
+            gauges[SCORE] = sweep.scores[depth]
+            first, last, high = halvings[depth, 0], halvings[depth, 1], halvings[depth, 2]
+            low = last
+            if depth:
+                depth -= 1
+            else:
+                reseat(ledger, budget, random)
+                high = ledger.registers[SLOTS]
+        done = layers.registers[ACTIVE]
+        for seat in range(2 * first, 2 * last):
+            node = ledger.seats[seat]
+            if node != NOBODY:
+                gauges[SCORE] += raise_boost(layers, node, ledger.boost[node])
+        layers.registers[WORK] += 10 * (last - first)
+        gauges[SCORE] += spread(graph, layers, done)
+    sweep.registers[LOW], sweep.registers[HIGH], sweep.registers[DEPTH] = low, high, depth

@@ -1,0 +1,61 @@
+import itertools
+import math
+from dataclasses import replace
+
+import numpy as np
+from hypothesis import assume, given
+from hypothesis import strategies as st
+
+from glcip.engines.heuristics.construction import by_out_influence
+from glcip.engines.reach.episodes import trading
+from glcip.engines.reach.trader import Trader
+from glcip.engines.reach.trades import Terms
+from glcip.engines.reach_run import ReachRun
+from glcip.engines.run import Run
+from glcip.kernels.random_numbers import generator
+from glcip.model.plan import order_within, settle
+from tests.goals import best_within, goal_problem, goal_problems, least_cost, some_budget
+
+
+def unending(problem):
+    return replace(problem, target=int(problem.goal.worth.sum()))
+
+
+@given(goal_problems(max_nodes=30), st.floats(0, 1), st.sampled_from([0, 0.1, 10]))
+def test_the_record_is_what_a_replay_of_its_payments_gives(problem, share, temperature):
+    problem = unending(problem)
+    everyone = by_out_influence(problem)
+    budget = int(share * settle(problem, everyone).cost)
+    trader = Trader(problem, generator(0, 0))
+    trader.adopt(settle(problem, everyone, budget).costs, 0.3)
+    for _ in range(20):
+        trader.trade(Terms(budget, budget, problem.target, temperature, 1.0, 10**6, 23))
+        reach, cost = trader.record
+        if reach >= 0:
+            active = order_within(problem, trader.payments())
+            assert trader.payments().sum() == cost <= budget
+            assert problem.worth_of(active) >= reach
+            assert replace(problem, target=0).is_met_by(active)
+
+
+def test_trades_alone_nearly_always_find_the_most_reach():
+    found = 0
+    for seed in range(40):
+        problem = unending(goal_problem(seed))
+        run = ReachRun(problem, some_budget(problem, 0.4))
+        best, _ = best_within(problem, run.budget)
+        slices = itertools.islice(trading(run, 0), 600)
+        found += any(run.reach == best for _ in slices)
+    assert found >= 38
+
+
+@given(goal_problems())
+def test_trades_for_a_target_keep_only_plans_that_meet_it(problem):
+    best = least_cost(problem)
+    assume(0 < best < math.inf)
+    run = Run(problem)
+    run.offer(by_out_influence(problem))
+    first = run.cost
+    list(itertools.islice(trading(run, 0), 100))
+    assert best <= run.cost <= first
+    assert problem.is_met_by(order_within(problem, np.array(run.plan.costs)))
