@@ -77,9 +77,10 @@ def million(arguments: argparse.Namespace) -> None:
         measured("generate", "scale-free", "-n", 1_000_000, "-k", 10, "--seed", 1, "-o", path)
     threats = (
         ("--threshold", "20%", "--active", ",".join(map(str, range(1000)))),
+        ("--threshold", "20%", "--active", ",".join(map(str, range(5000, 1_000_000, 2000)))),
         ("--attacker-budget", 10_000),
     )
-    for threat in (threats[at] for at in arguments.rows or (0, 1)):
+    for threat in (threats[at] for at in arguments.rows or range(len(threats))):
         limits = ("--time-limit", arguments.time_limit or 35, "--threads", 1)
         seconds, peak = measured("protect", path, "--budget", 100, *threat, *limits, "-o", saved)
         defence = json.loads(saved.read_text())

@@ -136,7 +136,9 @@ class Protecting:
             nodes = np.array([node_named(instance, label) for label in given], np.int64)
             self.given = self.run.stand_for(nodes, game.against(nodes))
             return
-        usual = best_connected(instance, game.terms)
+        usual = best_connected(
+            game.problem.instance, game.terms, game.problem.gamma, game.has_attacker
+        )
         if game.has_attacker:
             self.run.stand_for(usual, game.against(usual))
         else:

@@ -35,8 +35,9 @@ def defence_sections(instance: Instance, defence: Defence, **effort: Any) -> lis
     """The effort, as `time_limit`, `threads` and `seed`, is for attacking the best-connected."""
     if not check_defence(instance, defence):
         raise InputError("the defence does not do what it claims; glcip check says how")
-    terms, spent = setting_of(instance, defence.settings)[1], Effort(**effort)
-    usual = [instance.labels[node] for node in best_connected(instance, terms).tolist()]
+    (played, terms), spent = setting_of(instance, defence.settings), Effort(**effort)
+    hubs = best_connected(played, terms, defence.settings["gamma"], defence.threat != "sources")
+    usual = [instance.labels[node] for node in hubs.tolist()]
     settings = {**defence.settings, **spent.recorded}
     rival = ask(partial(Protecting, instance, settings, given=usual), spent)
     bare = replace(defence, protected=(), cost=0, attack=defence.undefended_attack)
@@ -70,7 +71,9 @@ def _comparison(instance: Instance, lines: list[_Line]) -> Section:
     threat = lines[0].defence.threat
     reach = "active nodes" if instance.values is None else "value reached"
     words = ["The same budget could protect the best-connected nodes, which influence the most."]
-    if threat != "sources":
+    if threat == "sources":
+        words.append("They are chosen among the nodes that the spread would reach.")
+    else:
         words.append("Each defence meets the strongest attack that was found on it.")
     if not all(line.is_proved for line in lines):
         words.append("Where that attack is not proved the best, the defence may be flattered.")

@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from glcip.kernels.arrays import Array
+from glcip.model.cascade import cascade
 from glcip.model.fingerprint import digest_parts, digest_rows, label_hashes
 from glcip.model.graph import Graph, outgoing_weight, owners
 from glcip.model.instance import MENU_ONLY, Instance, Menus, same_menu
@@ -52,10 +53,17 @@ class Terms:
         return digest_parts(digest_rows(label_hashes(instance.labels), costs))
 
 
-def best_connected(instance: Instance, terms: Terms) -> Array:
-    """The usual defence: the nodes that influence the most others, as far as the budget goes."""
+def best_connected(instance: Instance, terms: Terms, gamma: float, has_attacker: bool) -> Array:
+    """The usual defence: the nodes that influence the most others, as far as the budget goes.
+
+    Against known sources, nobody would protect a node that the spread does not reach.
+    """
     graph = instance.graph
-    return terms.first_affordable(np.lexsort((-outgoing_weight(graph), -np.diff(graph.out_start))))
+    ranking = np.lexsort((-outgoing_weight(graph), -np.diff(graph.out_start)))
+    if not has_attacker:
+        spread = cascade(instance, gamma, np.zeros(instance.nodes, np.int64))
+        ranking = ranking[np.isin(ranking, spread.order)]
+    return terms.first_affordable(ranking)
 
 
 def total_worth(instance: Instance) -> int:
