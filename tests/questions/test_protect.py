@@ -107,6 +107,11 @@ def test_a_target_out_of_reach_has_no_cost():
     assert found.outcome is found.guarantee is found.bound is None
 
 
+def test_one_label_stands_for_a_list_of_it():
+    found = glcip.protect(chain((0, 1, 2, 3)), budget=1, active=0, unprotectable=1)
+    assert (found.protected, found.outcome) == ((2,), 2)
+
+
 def test_a_work_limit_makes_a_run_repeatable():
     instance = glcip.generate("small-world", nodes=300, degree=8, seed=2)
     first, second = (

@@ -17,10 +17,12 @@ from glcip.wording import counted, shown
 _COST_COLUMNS = ("protect_cost", "protection_cost")
 
 
-def labels_named(instance: Instance, entries: Iterable[Hashable] | str, flag: str) -> list[str]:
+def labels_named(instance: Instance, entries: Any, flag: str) -> list[str]:
     """The labels, as text, in entries that are each a label, or labels joined by commas."""
+    if isinstance(entries, str) or not isinstance(entries, Iterable):
+        entries = [] if entries is None else [entries]
     labels = []
-    for entry in [entries] if isinstance(entries, str) else map(str, entries):
+    for entry in map(str, entries):
         parts = [entry] if entry in instance.index else map(str.strip, entry.split(","))
         for label in filter(None, parts):
             if label not in instance.index:
