@@ -3,6 +3,8 @@
     python benchmarks/goals.py small [PATTERN]     the n = 50 graphs, 10 s each
     python benchmarks/goals.py cpsat [PATTERN]     the same on CP-SAT, 60 s each
     python benchmarks/goals.py large [SECONDS]     real graphs, beside paying by degree
+    python benchmarks/goals.py covering [SECONDS]  one round, beside a covering model on HiGHS
+    python benchmarks/goals.py million [SECONDS]   a million nodes, with and without a goal
 
 GLCIP_DATA names the reference data, and GLCIP_BASELINES_PYTHON a Python with OR-Tools.
 """
@@ -13,9 +15,11 @@ import os
 import re
 import subprocess
 import sys
+import time
 from pathlib import Path
 
 import numpy as np
+from scipy import optimize, sparse
 
 import glcip
 from glcip.engines.deadline.adjusting import pay_in_order
@@ -89,5 +93,37 @@ def large(seconds=20):
             )
 
 
+def covering(seconds=20):
+    """Everyone is a seed, or has half of their neighbours as seeds."""
+    for name in ("Football", "Jazz", "CA-GrQc"):
+        path = DATA / f"graphs/tss/{name}.txt"
+        instance = glcip.read(path, undirected=True, threshold="50%", incentives="seed")
+        graph, ones = instance.graph, np.ones(instance.nodes)
+        needs = np.ceil(np.diff(graph.in_start) / 2)
+        rows = sparse.csr_array((np.ones(instance.arcs), graph.in_node, graph.in_start))
+        rival = optimize.milp(
+            ones,
+            constraints=optimize.LinearConstraint(rows + sparse.diags_array(needs), needs),
+            integrality=ones,
+            bounds=(0, 1),
+            options={"time_limit": float(seconds)},
+        )
+        ours = glcip.solve(instance, rounds=1, time_limit=float(seconds), threads=1)
+        theirs = f"HiGHS {rival.fun:.0f}, bound {rival.mip_dual_bound:.1f}"
+        print(f"{name}, {theirs}, glcip {ours.cost}, bound {ours.lower_bound}", flush=True)
+
+
+def million(seconds=35):
+    instance = glcip.generate("small-world", nodes=1_000_000, degree=10, seed=1)
+    thirds = (3 * np.arange(instance.nodes) // instance.nodes).tolist()
+    instance = dataclasses.replace(instance, attributes={"third": thirds})
+    for name, goal in {"no goal": {}, **GOALS}.items():
+        began = time.perf_counter()
+        result = glcip.solve(instance, alpha=0.5, time_limit=float(seconds), threads=1, **goal)
+        took = f"{time.perf_counter() - began:.1f} s"
+        print(name, result.cost, result.lower_bound, took, sep=", ", flush=True)
+
+
 if __name__ == "__main__":
-    {"small": small, "cpsat": cpsat, "large": large}[sys.argv[1]](*sys.argv[2:])
+    runs = {run.__name__: run for run in (small, cpsat, large, covering, million)}
+    runs[sys.argv[1]](*sys.argv[2:])

@@ -38,7 +38,7 @@ def by_deadline(run: AnyRun, method: str) -> None:
             team.append(Engine(searching_rounds(run), lambda: share))
         if method == "auto" and thread == run.threads - 1:
             # With one round the model's bound is strong at any size.
-            model_share = max(share, 1) if problem.goal.last_round <= 1 else share
+            model_share = _MOST_SHARE if problem.goal.last_round <= 1 else share
             team.append(Engine(_modelling(run), lambda: model_share))
             team.append(Engine(_by_degrees(run), lambda: _RELAXING_SHARE))
             team.append(Engine(_without_deadline(run), lambda: _RELAXING_SHARE))

@@ -37,7 +37,7 @@ from glcip.model.problem import Problem
 _MOST_SIZE = 200_000
 # SCIP's turns grow, since it is slow to resume: in tree nodes, and seconds under a time limit.
 _FIRST_NODES, _FIRST_SECONDS, _GROWTH = 20, 0.3, 1.5
-_WORK_PER_ROW = 50_000
+_FIRST_SECONDS_PER_ROW, _WORK_PER_ROW = 5e-5, 30_000
 
 
 def can_model(problem: Problem) -> bool:
@@ -139,7 +139,7 @@ def modelling_rounds(run: AnyRun) -> Iterator[int]:
         solver.setParams(OBJECTIVE_KEPT | {"presolving/maxrestarts": 0})
         size, iterations = model.size + solver.getNConss(), 0
         yield _WORK_PER_ROW * size
-        nodes, seconds = _FIRST_NODES, _FIRST_SECONDS
+        nodes, seconds = _FIRST_NODES, _FIRST_SECONDS + _FIRST_SECONDS_PER_ROW * size
         while solver.getStage() < SCIP_STAGE.SOLVED:
             wanted = wanted_by(run)
             dearest = wanted.cost // model.levels.cost_unit
