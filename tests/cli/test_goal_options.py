@@ -79,6 +79,25 @@ def test_a_result_that_is_late_or_unfair_fails_the_check(run):
         assert run("check edges.csv lie.json").code == 1
 
 
+@pytest.mark.parametrize(
+    ("goal", "code"),
+    [
+        ("--alpha 60%", 0),
+        ("--alpha 60% --rounds 4", 0),
+        ("--alpha 60% --rounds 3", 1),
+        ("--alpha 60% --group school", 1),
+        ("--group school --group-alpha South=0", 0),
+        ("--value fee --alpha 33%", 0),
+        ("--value fee --alpha 34%", 1),
+    ],
+)
+def test_a_bare_plan_is_checked_against_the_goal_that_is_given(run, goal, code):
+    Path("plan.txt").write_text("a\n")
+    assert run(f"check {READ} plan.txt {goal}").code == code
+    assert run(f"report {READ} plan.txt {goal} --no-compare -o page.html").code == 0
+    assert ("which the plan misses" in Path("page.html").read_text()) == bool(code)
+
+
 def test_the_users_columns_reach_every_output(run):
     solved = json.loads(run(f"solve {READ} --alpha 60% --by school --json -o plan.csv").out)
     assert [(part["name"], part["active"], part["cost"]) for part in solved["by"]] == [

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, cast
+from typing import TYPE_CHECKING, Any, cast
 
 from glcip.errors import InputError
 from glcip.wording import counted, printable
@@ -35,32 +35,47 @@ def read_with_result(
     alpha: str | None = None,
     gamma: float | None = None,
     outputs: Iterable[Path | None] = (),
+    goal: Mapping[str, Any] | None = None,
 ) -> "tuple[Instance, Result]":
     """The network, read as it was for the result; and the result.
 
-    A plan alone claims only its costs, so it is taken to aim at `alpha` under `gamma`. Where these
-    are given, they also replace a result's own. No output may be a table that the result names.
+    A plan alone claims only its costs, so it is taken to aim at `alpha` under `gamma`, with the
+    `goal`'s groups and rounds. The first two also replace a result's own. No output may be a table
+    that the result names.
     """
     from glcip.io.results.plan_files import is_plan, read_plan
     from glcip.io.results.result_files import read_result
+    from glcip.model.aim import Aim
     from glcip.model.check import claims_of_plan
     from glcip.model.defence.result import Defence
-    from glcip.model.problem import alpha_of, checked_gamma, target_of
+    from glcip.model.problem import alpha_of, checked_gamma
     from glcip.model.shares import recorded_share
+    from glcip.questions.request import Request
 
-    given = {} if gamma is None else {"gamma": checked_gamma(gamma)}
+    given: dict[str, Any] = {} if gamma is None else {"gamma": checked_gamma(gamma)}
+    if alpha is not None or is_plan(path):
+        given["alpha"] = recorded_share(alpha_of(alpha))
     if is_plan(path):
         instance = source.read()
-        result = claims_of_plan(instance, read_plan(path, instance), given.get("gamma", 1.0))
-        alpha = "1" if alpha is None else alpha
+        given |= Request(**goal or {}).goal_settings(instance)
+        result = claims_of_plan(instance, read_plan(path, instance), given)
+    elif any(value is not None for value in (goal or {}).values()):
+        raise InputError("a result has its own groups and rounds; give them only with a bare plan")
     else:
         if isinstance(saved := read_result(path), Defence):
             raise InputError("this is a defence, which only check, simulate and report take", path)
         instance, result = _read_again(source, saved, outputs), saved
-    if alpha is not None:
-        given["alpha"] = recorded_share(alpha_of(alpha))
-        result = replace(result, target=target_of(alpha, instance.nodes))
-    return instance, replace(result, settings={**result.settings, **given})
+    result = replace(result, settings={**result.settings, **given})
+    if "alpha" not in given:
+        return instance, result
+    aim = Aim(instance, result.settings)
+    quotas = dict(zip(aim.groups.names, map(aim.unscaled, aim.quotas(aim.share)), strict=True))
+    groups = tuple(group._replace(target=quotas.get(group.name, 0)) for group in result.groups)
+    if aim.has_values:
+        result = replace(result, value_target=aim.unscaled(aim.target(aim.share)))
+    return instance, replace(
+        result, groups=groups, target=aim.target(aim.share) * (not aim.has_values)
+    )
 
 
 def read_with_defence(

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from glcip.model.aim import Aim
 from glcip.model.claims import bound_claimed, contradictions
@@ -55,10 +55,13 @@ def verdict_on(instance: Instance, result: Result) -> Verdict:
     )
 
 
-def claims_of_plan(instance: Instance, plan: tuple[Payment, ...], gamma: float) -> Result:
-    """A result that claims of a bare plan only what it does."""
-    replayed, aim = replay(instance, plan, gamma), Aim(instance, {})
-    reach = aim.reach_fields(replayed.nodes, [])
+def claims_of_plan(
+    instance: Instance, plan: tuple[Payment, ...], settings: dict[str, Any]
+) -> Result:
+    """A result that claims of a bare plan only what it does, under these settings."""
+    aim = Aim(instance, settings := {"gamma": 1.0, **settings})
+    replayed = replay(instance, plan, settings["gamma"], aim.rounds)
+    reach = aim.reach_fields(replayed.nodes, aim.quotas(aim.share))
     return Result(
         status="feasible",
         cost=replayed.cost,
@@ -74,7 +77,7 @@ def claims_of_plan(instance: Instance, plan: tuple[Payment, ...], gamma: float) 
         attributes={} if replayed.faults else attributes_of(instance, plan),
         plan=plan,
         seeds=seeds_among(instance, plan),
-        settings={"gamma": gamma},
+        settings=settings,
     )
 
 

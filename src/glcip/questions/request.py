@@ -51,7 +51,7 @@ class Request:
             **effort.recorded,
             "upcutoff": optional(self.upcutoff, "the cutoff"),
             "read": dict(instance.read_options),
-            **self._goal_settings(instance),
+            **self.goal_settings(instance),
         }
         twists = ["values"] * (instance.values is not None)
         twists += [f"--{name}" for name in ("group", "rounds") if name in settings]
@@ -68,7 +68,7 @@ class Request:
             settings["mip"] = (effort.mip or MipOptions()).recorded()
         return settings
 
-    def _goal_settings(self, instance: Instance) -> dict[str, Any]:
+    def goal_settings(self, instance: Instance) -> dict[str, Any]:
         """Only those that are given, so that other results stay as older releases know them."""
         settings: dict[str, Any] = {}
         if self.group is not None:

@@ -4,6 +4,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from glcip.cli.options.common import Alpha, AsJson, Gamma, ResultFile, Threads, TimeLimit
+from glcip.cli.options.goal import GoalOptions
 from glcip.cli.options.random_model import ModelOptions
 from glcip.cli.options.source import InputOptions
 from glcip.cli.random_plans import read_with_expectation
@@ -25,6 +26,7 @@ _PROOFS = {
 
 def command(
     source: InputOptions,
+    goal: GoalOptions,
     random: ModelOptions,
     result_file: ResultFile,
     alpha: Alpha = None,
@@ -42,10 +44,11 @@ def command(
     from glcip.model.defence.sentences import answer
     from glcip.questions.proof import check
 
-    saved = read_with_expectation(source, random, result_file, alpha, {"gamma": gamma}) or (
-        read_with_defence(source, result_file, {"--alpha": alpha, "--gamma": gamma})
-    )
-    instance, result = saved or read_with_result(source, result_file, alpha, gamma)
+    asked, for_plans = goal.keywords(), {"--alpha": alpha, "--gamma": gamma, **goal.flags()}
+    saved = read_with_expectation(
+        source, random, result_file, alpha, {"gamma": gamma, **asked}
+    ) or (read_with_defence(source, result_file, for_plans))
+    instance, result = saved or read_with_result(source, result_file, alpha, gamma, goal=asked)
     verdict = check(instance, result, prove=prove, time_limit=time_limit, threads=threads)
     if as_json:
         print(json.dumps({"ok": verdict.ok, **vars(verdict)}))

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from glcip.cli.options.common import Alpha, Gamma, ResultFile, Seed, Threads
-from glcip.cli.options.goal import By
+from glcip.cli.options.goal import By, GoalOptions
 from glcip.cli.options.random_model import ModelOptions
 from glcip.cli.options.rivals import Lists, read_lists
 from glcip.cli.options.source import InputOptions
@@ -28,6 +28,7 @@ _MOST_ARCS_COMPARED = 500_000
 
 def command(
     source: InputOptions,
+    goal: GoalOptions,
     random: ModelOptions,
     result_file: ResultFile,
     output: Annotated[Path, typer.Option("--output", "-o", help="The page to write.")],
@@ -74,12 +75,14 @@ def command(
         write_somewhere(output, partial(write_report, instance, result, **extras, **effort))
         print(f"Wrote {printable(output)}.")
 
-    for_plans = {"--noise": noise, "--curve": with_curve, "--list": lists}
-    for_fixed = {"gamma": gamma, "noise": noise}
+    for_plans = {"--noise": noise, "--curve": with_curve, "--list": lists, **goal.flags()}
+    for_fixed = {"gamma": gamma, "noise": noise, **goal.keywords()}
     expected = read_with_expectation(source, random, result_file, alpha, for_fixed, [output])
     if defended := read_with_defence(source, result_file, for_plans, [output]):
         return save(*defended)
-    instance, result = expected or read_with_result(source, result_file, alpha, gamma, [output])
+    instance, result = expected or read_with_result(
+        source, result_file, alpha, gamma, [output], goal.keywords()
+    )
     simulation, own = None if expected else replayed(instance, result), read_lists(lists, instance)
     if by is not None:
         column_named(instance, by)  # a wrong name is told before any long solve
@@ -99,6 +102,6 @@ def command(
         from glcip.questions.curve import curve
 
         asked = ("gamma", "group", "rounds", "model", "probability", "rescale")
-        goal = {name: result.settings[name] for name in asked if name in result.settings}
-        extras["curve"] = curve(instance, start=None if expected else result, **goal, **effort)
+        same = {name: result.settings[name] for name in asked if name in result.settings}
+        extras["curve"] = curve(instance, start=None if expected else result, **same, **effort)
     save(instance, result)

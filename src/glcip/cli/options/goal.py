@@ -45,6 +45,9 @@ class GoalOptions:
             "rounds": recorded.get("rounds") if self.rounds is None else self.rounds,
         }
 
+    def flags(self) -> dict[str, Any]:
+        return {"--group": self.group, "--group-alpha": self.group_alpha, "--rounds": self.rounds}
+
 
 def _share_of_group(text: str) -> tuple[str, str]:
     name, _, share = text.rpartition("=")
