@@ -73,7 +73,8 @@ def _outcome(simulation: Trace, node: int) -> Sentence:
     if when == 0:
         return [node, " activates in round 0, without any influence."]
     is_late = simulation.aim.rounds is not None and when > simulation.aim.rounds
-    late = ", too late to count." if is_late else "."
+    stop = "" if str(simulation.instance.labels[tipper]).endswith(".") else "."
+    late = ", too late to count." if is_late else stop
     return [node, f" activates in round {when:,}, tipped by ", tipper, late]
 
 
