@@ -167,6 +167,8 @@ class _Provers:
             engines.insert(0, Engine(searching(self._run, self._deepening), self._search_share))
         if self._tree and thread == 0:
             engines.append(Engine(self._after_head_start(self._tree), self._tree_share))
+        elif self._tree:
+            engines.append(Engine(self._tree.rounds(thread), self._branch_share))
         elif thread == 0 and can_sieve(self._run.problem):
             engines.append(Engine(sieving(self._run)))
         return engines
@@ -183,6 +185,11 @@ class _Provers:
         assert self._tree is not None
         share = self._share(self._tree.bound)
         return max(share, _LEAST_ROOT_SHARE) if self._tree.is_at_root else self._hope * share
+
+    def _branch_share(self) -> float:
+        """The other threads have nothing to do in the tree until its root is solved."""
+        assert self._tree is not None
+        return _LEAST_SHARE if self._tree.is_at_root else self._tree_share()
 
     def _share(self, bound: float) -> float:
         run = self._run

@@ -1,5 +1,6 @@
 import itertools
 import math
+import random
 
 import pytest
 from hypothesis import assume, given
@@ -12,6 +13,7 @@ from glcip.engines.heuristics.construction import by_out_influence
 from glcip.engines.heuristics.smoothing import typical_payment
 from glcip.engines.reduction.remainder import discounted
 from glcip.engines.run import Run
+from glcip.engines.turns import Engine, on_threads
 from tests import brute_force
 from tests.strategies import problems, stubborn_problem
 
@@ -45,6 +47,34 @@ def test_branching_reaches_the_optimum_of_dense_networks(seed, target, whole_byt
     tree = Tree(run)
     in_tree = [not tree.is_at_root for _ in tree.rounds()]
     assert any(in_tree)
+    assert run.cost == run.bound == best
+
+
+@pytest.mark.parametrize("most_slots", [5, 22])
+@pytest.mark.parametrize("seed", range(6))
+def test_bounds_hold_however_the_threads_take_turns(seed, most_slots, monkeypatch):
+    """The last thread is slow, so that the others run out of work while it holds a subproblem."""
+    monkeypatch.setattr(columns_module, "_MOST_SLOTS", most_slots)
+    problem, rng = stubborn_problem(13, [6, 9, 13][seed % 3], seed=seed), random.Random(seed)
+    best = brute_force.optimum(problem)
+    run = Run(problem, cutoff=2 * best)
+    tree = Tree(run)
+    threads = [tree.rounds(thread) for thread in range(3)]
+    while threads:
+        rounds = rng.choices(threads, [20, 20, 1][: len(threads)])[0]
+        if next(rounds, None) is None:
+            threads.remove(rounds)
+        assert run.bound <= best
+    assert most_slots == 5 or run.cost == run.bound == best
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_real_threads_share_one_tree(seed):
+    problem = stubborn_problem(13, 9, seed=seed)
+    best = brute_force.optimum(problem)
+    run = Run(problem, cutoff=2 * best, threads=4)
+    tree = Tree(run)
+    on_threads(run, lambda thread: [Engine(tree.rounds(thread))])
     assert run.cost == run.bound == best
 
 

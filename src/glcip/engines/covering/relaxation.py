@@ -1,5 +1,6 @@
 """The nodes of the branch-and-cut tree, and the two steps that raise their bounds."""
 
+import copy
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -47,14 +48,23 @@ class Cutting(NamedTuple):
 
 
 class Relaxation:
-    """What all subproblems of one problem share."""
+    """What all subproblems of one problem share, with one thread's scratch space."""
 
     def __init__(self, problem: Problem, seed: int) -> None:
-        self._problem, self._random = problem, np.random.default_rng(seed)
+        self._problem, self._seed = problem, seed
         self.unit = typical_payment(problem)
         self.slots, self.columns = covering_columns(problem)
+        self._equip(0)
+
+    def for_thread(self, thread: int) -> "Relaxation":
+        twin = copy.copy(self)
+        twin._equip(thread)
+        return twin
+
+    def _equip(self, thread: int) -> None:
+        self._random = np.random.default_rng([self._seed, thread])
         self._pricer = Pricer(self.columns)
-        self._separator = Separator(self.slots, generator(seed, 0))
+        self._separator = Separator(self.slots, generator(self._seed, thread))
 
     def root(self) -> Subproblem:
         start, nodes = self.columns.start.astype(np.int32), self._problem.nodes

@@ -31,41 +31,51 @@ _WORK_PER_COLUMN = 100
 
 
 class Tree:
+    """Shared by all threads. The first solves the root, and then each takes open subproblems."""
+
     TWISTS = Twists.NONE
 
     def __init__(self, run: Run) -> None:
         self._run = run
-        self._random = np.random.default_rng(run.seed)
         self._open = Frontier()
         self.bound = 0.0
         self.is_at_root = True
 
-    def rounds(self) -> Iterator[int]:
-        run = self._run
-        self._relaxation = relaxation = Relaxation(run.problem, run.seed)
-        root = relaxation.root()
-        yield _WORK_PER_COLUMN * len(relaxation.columns.mask)
-        yield from self._tighten(root, _AT_ROOT)
-        self.is_at_root = False
-        self._brancher = Brancher(relaxation.slots, relaxation.columns)
-        self._open.push(root)
-        while self._open and not self._open.is_full:
-            parent = self._open.pop()
-            self._report(parent.bound)
-            if self._is_beaten(parent):
+    def rounds(self, thread: int = 0) -> Iterator[int]:
+        run, random = self._run, np.random.default_rng([self._run.seed, thread])
+        if thread == 0:
+            yield from self._solve_root()
+        while self.is_at_root:
+            yield 0
+        relaxation = self._relaxation.for_thread(thread) if thread else self._relaxation
+        while self._open.can_grow:
+            if (parent := self._open.take(thread)) is None:
+                yield 0
                 continue
-            if isinstance(parent, Outline):
-                parent = parent.filled_in(root)
-                yield from self._tighten(parent, _FROM_OUTLINE)
-            split = self._brancher.best_split(parent.working)
-            self._round(parent, split)
-            if split and not self._is_beaten(parent):
-                yield from self._branch(parent, split)
-            elif not self._is_beaten(parent) and relaxation.slots.granted.any():
-                # Every level is fixed, but with arcs granted for free these are no real payments.
-                return
-        if not self._open:
-            self._report(run.ceiling)
+            self._report(self._open.bound)
+            if isinstance(parent, Outline) and not self._is_beaten(parent):
+                parent = parent.filled_in(self._root)
+                yield from self._tighten(relaxation, parent, _FROM_OUTLINE)
+            if isinstance(parent, Subproblem) and not self._is_beaten(parent):
+                split = self._brancher.best_split(parent.working)
+                self._round(parent, split, random)
+                if split and not self._is_beaten(parent):
+                    yield from self._branch(relaxation, parent, split)
+                elif not self._is_beaten(parent) and relaxation.slots.granted.any():
+                    # Every level is fixed, but with arcs granted these are no real payments.
+                    self._open.is_stuck = True
+                    return
+            self._open.finish(thread)
+        self._report(min(self._open.bound, run.ceiling))
+
+    def _solve_root(self) -> Iterator[int]:
+        self._relaxation = relaxation = Relaxation(self._run.problem, self._run.seed)
+        self._root = relaxation.root()
+        yield _WORK_PER_COLUMN * len(relaxation.columns.mask)
+        yield from self._tighten(relaxation, self._root, _AT_ROOT)
+        self._brancher = Brancher(relaxation.slots, relaxation.columns)
+        self._open.push(self._root)
+        self.is_at_root = False
 
     def _is_beaten(self, subproblem: Subproblem | Outline) -> bool:
         return subproblem.bound > self._dearest_wanted()
@@ -78,9 +88,11 @@ class Tree:
         self.bound = max(self.bound, bound)
         self._run.prove(math.ceil(bound))
 
-    def _tighten(self, subproblem: Subproblem, patience: _Patience) -> Iterator[int]:
+    def _tighten(
+        self, relaxation: Relaxation, subproblem: Subproblem, patience: _Patience
+    ) -> Iterator[int]:
         """Relax and cut in turn, until the subproblem is beaten or its bound stalls."""
-        relaxation, span = self._relaxation, patience.rounds
+        span = patience.rounds
         farthest = _FARTHEST * relaxation.unit * max(1, self._run.problem.nodes / _USUAL_NODES)
         bounds: list[float] = []
         self._run.tally("branch_and_cut", subproblems=1)
@@ -97,19 +109,21 @@ class Tree:
                 return
             yield relaxation.cut(subproblem, patience.cutting)
 
-    def _round(self, subproblem: Subproblem, split: Split | None) -> None:
+    def _round(
+        self, subproblem: Subproblem, split: Split | None, random: np.random.Generator
+    ) -> None:
         """Hint at a plan. Try a whole solution at once: with no split, it is the one plan left."""
         run, columns, working = self._run, self._relaxation.columns, subproblem.working
         if run.hint is None:
-            run.hint = rounded_order(run.problem, columns, working, self._random)
+            run.hint = rounded_order(run.problem, columns, working, random)
         if split is None or not split.is_fractional:
             run.offer(heaviest_order(run.problem, columns, working))
 
-    def _branch(self, parent: Subproblem, split: Split) -> Iterator[int]:
+    def _branch(self, relaxation: Relaxation, parent: Subproblem, split: Split) -> Iterator[int]:
         for side in range(2):
             child = parent.copy()
-            split.confine(self._relaxation.columns, child.working, side)
-            yield from self._tighten(child, _IN_TREE)
+            split.confine(relaxation.columns, child.working, side)
+            yield from self._tighten(relaxation, child, _IN_TREE)
             self._brancher.record(split, side, min(child.bound, self._run.ceiling) - parent.bound)
             if not self._is_beaten(child):
                 self._open.push(child)
