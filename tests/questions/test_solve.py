@@ -99,3 +99,11 @@ def test_ctrl_c_returns_the_best_plan_with_its_bound(hard):
 def test_bad_arguments_are_named(hard, arguments, cause):
     with pytest.raises(glcip.InputError, match=cause):
         glcip.solve(hard, **arguments)
+
+
+def test_a_defence_is_refused_where_a_plan_is_wanted():
+    instance = glcip.generate(nodes=8, degree=2)
+    defence = glcip.protect(instance, budget=0, active=[0], time_limit=0)
+    for use in (glcip.solve, glcip.curve, glcip.compare):
+        with pytest.raises(glcip.InputError, match="this is a defence"):
+            use(instance, start=defence)

@@ -47,7 +47,7 @@ def read_with_result(
     from glcip.io.results.result_files import read_result
     from glcip.model.aim import Aim
     from glcip.model.check import claims_of_plan
-    from glcip.model.defence.result import Defence
+    from glcip.model.defence.result import refuse_defence
     from glcip.model.problem import alpha_of, checked_gamma
     from glcip.model.shares import recorded_share
     from glcip.questions.request import Request
@@ -62,8 +62,7 @@ def read_with_result(
     elif any(value is not None for value in (goal or {}).values()):
         raise InputError("a result has its own groups and rounds; give them only with a bare plan")
     else:
-        if isinstance(saved := read_result(path), Defence):
-            raise InputError("this is a defence, which only check, simulate and report take", path)
+        refuse_defence(saved := cast("Result", read_result(path)), path)
         instance, result = _read_again(source, saved, outputs), saved
     result = replace(result, settings={**result.settings, **given})
     if "alpha" not in given:

@@ -13,6 +13,7 @@ from glcip.explain.palette import BLUE, GREY, INK, ORANGE, ColourGroup, colour_g
 from glcip.explain.trace import Trace
 from glcip.io.files import FilePath, replacing
 from glcip.kernels.arrays import Array
+from glcip.model.defence.result import refuse_defence
 from glcip.model.graph import owners
 from glcip.model.instance import Instance
 from glcip.model.result import Result
@@ -231,6 +232,7 @@ def plot_progress(result: Result, ax: "Axes | None" = None) -> "Axes":
     >>> glcip.plot_progress(glcip.solve(glcip.generate(nodes=20, degree=4))).get_xlabel()
     'seconds'
     """
+    refuse_defence(result)
     ax = _axes(ax, "seconds", "cost")
     moments = [*result.history, (result.seconds, result.cost, result.lower_bound)]
     seconds, costs, bounds = np.array(moments, float).T

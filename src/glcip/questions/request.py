@@ -10,6 +10,7 @@ from glcip.engines.mip.mip_options import MipOptions
 from glcip.errors import InputError
 from glcip.kernels.arrays import Array
 from glcip.model.aim import Aim
+from glcip.model.defence.result import refuse_defence
 from glcip.model.groups import column_named
 from glcip.model.instance import Instance
 from glcip.model.numbers import NEVER, Number, exact
@@ -35,6 +36,9 @@ class Request:
     rounds: int | None = None
     upcutoff: Number | None = None
     start: Result | None = None
+
+    def __post_init__(self) -> None:
+        refuse_defence(self.start)
 
     def settings(self, instance: Instance, effort: Effort) -> dict[str, Any]:
         """The arguments as a result records them. Raises InputError for any that is wrong."""

@@ -14,6 +14,7 @@ from glcip.explain.comparing.standings import GIVEN, OURS, UNGROUPED, Comparison
 from glcip.explain.outcomes import require_made_for
 from glcip.explain.simulation import simulate
 from glcip.model.aim import Aim
+from glcip.model.defence.result import refuse_defence
 from glcip.model.expectation import is_random, target_of
 from glcip.model.instance import Instance
 from glcip.model.numbers import Number
@@ -56,6 +57,7 @@ def compare(
     >>> ours.strategy, all(ours.cost <= rival.cost for rival in rivals)
     ('glcip', True)
     """
+    refuse_defence(result)
     if "noise" in keywords or (result is not None and "noise" in result.settings):
         raise InputError("the rivals do not plan for noise, so a comparison would be unfair")
     model = model_for(instance, keywords, result.settings if result else None)

@@ -4,6 +4,7 @@ from collections.abc import Callable, Hashable, Mapping
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
+from glcip.errors import InputError
 from glcip.model.numbers import Number
 from glcip.model.result_fields import Payment
 
@@ -75,3 +76,8 @@ class DefenceProgress:
     guarantee: Number | None
     bound: Number | None
     result: Callable[[], Defence] = field(repr=False, compare=False)
+
+
+def refuse_defence(result: object, path: Any = None) -> None:
+    if isinstance(result, Defence):
+        raise InputError("this is a defence, which only check, simulate and report take", path)

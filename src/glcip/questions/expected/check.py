@@ -81,7 +81,7 @@ def claims_of_seeds(
     found = mean_reach(network, seeds, outcomes)
     share = None if alpha is None else recorded_share(alpha_of(alpha))
     return replace(
-        claims_of_plan(instance, plan, 1.0),
+        claims_of_plan(instance, plan, {}),
         target=0,
         value_target=None,
         active=found.sure_nodes,
