@@ -11,7 +11,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import glcip
-from glcip.engines.sampling import planner
+from glcip.engines.sampling import planner, sentinels
 from tests.chance import Tiny
 
 tiny_networks = st.builds(Tiny, st.integers(0, 10**6), st.sampled_from(["lt", "ic"]))
@@ -125,6 +125,24 @@ def test_swaps_escape_from_the_first_choice_of_greedy():
     graph = networkx.DiGraph((star, fan) for star in fans for fan in fans[star])
     result = glcip.solve(glcip.from_networkx(graph, model="ic"), probability=1, budget=2)
     assert (set(result.seeds), result.interval) == ({"left", "right"}, (42, 42))
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_the_bound_holds_although_seeds_were_fixed_early(seed, monkeypatch):
+    monkeypatch.setattr(planner, "_HEAVY_WORK", 0)
+    monkeypatch.setattr(sentinels, "_LARGE", 0)
+    tiny = Tiny(seed, "ic")
+    budget = round(0.6 * sum(tiny.costs), 2)
+    result, plans = solved(tiny, budget=budget), tiny.plans()
+    assert result.cost <= budget
+    assert result.expected_bound >= max(reach for cost, reach in plans if cost <= budget) - 1e-9
+    assert_estimated(result, tiny.reach(result.seeds))
+
+
+def test_huge_cascades_do_not_fill_the_memory(hubs, monkeypatch):
+    monkeypatch.setattr(planner, "MOST_BYTES", 30_000_000)
+    result = glcip.solve(hubs, probability=0.4, budget=10, epsilon=0.003, threads=1)
+    assert (result.details["sampling"]["stopped_by"], result.gap < 0.05) == ("epsilon", True)
 
 
 def test_threads_do_not_change_the_plan(hubs):

@@ -57,6 +57,11 @@ class RandomNetwork:
         return cost
 
     @cached_property
+    def cost_step(self) -> int:
+        """Every plan's scaled cost is a multiple of this."""
+        return int(np.gcd.reduce(self.cost[self.cost < NEVER])) or 1
+
+    @cached_property
     def ranking(self) -> Array:
         """The payable nodes, by what they and their own arcs are worth for their cost."""
         graph, chances = self.graph, self.chances

@@ -64,7 +64,7 @@ class ForTargets(Planner):
         self._ceilings: tuple[list[Ceiling], int, int] = [], 0, 0
         # How much more of the samples that chose it the last plan hit than of others.
         self._overrated = 0.0
-        self._step = int(np.gcd.reduce(network.cost[network.cost < NEVER])) or 1
+        self._step = network.cost_step
 
     def has_begun(self) -> bool:
         return self._ladder is not None

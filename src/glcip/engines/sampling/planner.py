@@ -21,12 +21,15 @@ EPSILON, _FINE_EPSILON, _REFINING_WORK = 0.02, 0.002, 2.5e9
 MOST_BYTES = 1_200_000_000
 _FIRST_SAMPLES, _FIRST_WORK = 2048, 2e8
 _LEAST_GROWTH, _MOST_GROWTH = 1.4, 16
-# The hits that choosing wants, times epsilon squared: in all, and for each seed.
-_HITS_IN_ALL, _HITS_PER_SEED = 0.5, 0.01
+# The hits that choosing wants, times epsilon squared: in all, and for each seed. More give a better
+# plan; fewer are quicker, unless the guarantee then takes further rounds.
+_HITS_IN_ALL, _HITS_PER_SEED = 1.1, 0.01
 # The share of the limits for choosing the plan; the rest judges it.
 _CHOOSING = 0.85
 # What choosing costs with swaps, against greedy alone.
 _WITH_SWAPS = 1.7
+# Sampling that would take this much more work is worth shortening by fixing some seeds.
+_HEAVY_WORK = 1e8
 # The work that judges a plan if the limits allowed no round.
 _LAST_RESORT_WORK = 2e7
 
@@ -64,8 +67,17 @@ class Planner(ABC):
     def _finish(self, cover: Cover, share: float, limits: Limits) -> bool:
         """Improve the plan within these limits, judge it well, and tell whether it is enough."""
 
+    def _fixes_seeds(self, samples: Chunk) -> bool:
+        """Perhaps settle on some seeds now, after which sampling must begin again."""
+        return False
+
     def work(self) -> None:
         limits = self._part(self._limits, _CHOOSING)
+        while self._rounds(limits):
+            self.samples = self._given_hits = 0
+
+    def _rounds(self, limits: Limits) -> bool:
+        """Returns whether to begin again."""
         room = Limits(work=min(MOST_BYTES, address_space_left() / 2))
         kept = Chunk(np.empty(0, np.uint32), np.empty(0, np.uint32))
         size, drawing = _FIRST_SAMPLES, Limits(limits.seconds / 2, _FIRST_WORK, limits)
@@ -80,27 +92,30 @@ class Planner(ABC):
             began = self._used()
             cover = Cover(kept, self.network.cost, limits, self._sampler.step_work)
             if limits.reached() or not self.samples:
-                return
+                return False
             share, seeds = self._choose(cover, limits)
             if self._limits.reached():
-                return
+                return False
             choosing = _WITH_SWAPS * (self._used() - began) / self.samples
             in_time = self._affordable(self._left(limits), choosing)
             in_memory = self.samples * room.work / max(room.work_done, 1)
             most, least = min(in_time, in_memory), _LEAST_GROWTH * self.samples
             wanted = self._wanted(share, seeds, self.epsilon)
+            finest = self._wanted(share, seeds, _FINE_EPSILON) if self._is_refining else wanted
+            is_heavy = (finest - self.samples) * self._sampler.sample_work > _HEAVY_WORK
+            if is_heavy and not limits.reached() and self._fixes_seeds(kept):
+                return True
             is_enough = wanted <= self.samples and self._promises_enough(cover, share)
             if is_enough and self._is_refining:
                 spare = np.array([math.inf, _REFINING_WORK - self._limits.work_done])
-                finer = self._wanted(share, seeds, _FINE_EPSILON)
-                wanted = min(finer, self._affordable(spare, choosing))
+                wanted = min(finest, self._affordable(spare, choosing))
             if most < least or (is_enough and wanted < least):
                 if self._finish(cover, share, limits) and is_enough:
                     self.stopped_by = "epsilon"
-                    return
+                    return False
                 if most < least:
                     self.stopped_by = "memory" if in_memory < in_time else "limit"
-                    return
+                    return False
             del cover
             size = int(min(max(least, 1.1 * wanted), most, self._step_towards(min(wanted, most))))
             drawing = self._part(limits, 0.75)

@@ -21,8 +21,9 @@ from glcip.model.graph import Graph
 # Marks a node whose arcs are so likely that it is quicker to toss a coin for each.
 _COINS = -1.0
 _MOST_THROWS = 500
-# A batch is what a thread takes at once, and all that a stop wastes.
-_BATCH_WORK, _FIRST_BATCH = 4_000_000, 16
+# A batch is what a thread takes at once, and all that a stop wastes. Its roots come in order, so
+# on a large network it is larger, for them to lie close together in memory.
+_BATCH_WORK, _BATCH_WORK_PER_NODE, _FIRST_BATCH = 4_000_000, 250, 16
 # The members that a kernel gathers before it returns to Python.
 _SLICE = 1 << 18
 # A step from node to node, and how much slower it gets as the arcs outgrow the caches.
@@ -75,12 +76,17 @@ class Sampler:
         _prepare(graph, chances, self._lottery)
         slowdown = min(_MOST_SLOWDOWN, 1 + len(graph.in_node) / _ARCS_IN_CACHE)
         self.step_work = round(_STEP_WORK * slowdown)
+        self._batch_work = max(_BATCH_WORK, _BATCH_WORK_PER_NODE * network.nodes)
         self._samples = self._work = 0
-        self._local = threading.local()
+        self._local, self._given = threading.local(), network.given
 
     @property
     def sample_work(self) -> float:
         return self._work / self._samples if self._samples else _BATCH_WORK / _FIRST_BATCH
+
+    def take_as_given(self, seeds: Array) -> None:
+        """Later samples count as hit, and end, at these too."""
+        self._given, self._samples, self._work = np.concatenate((self._given, seeds)), 0, 0
 
     def gather(self, samples: int, limits: Limits, room: Limits) -> Drawn:
         """Samples to keep. `room` is charged their bytes, and ends the draw as the limits do."""
@@ -100,7 +106,7 @@ class Sampler:
 
     def _ranks(self, others: int) -> Array:
         ranks = np.full(self._network.nodes, others, np.int32)
-        ranks[self._network.given] = 0
+        ranks[self._given] = 0
         return ranks
 
     def _draw(
@@ -111,7 +117,7 @@ class Sampler:
         while drawn < samples and not (limits.reached() or (room and room.reached())):
             # The size of a batch rests on the work of the samples so far, so they grow in steps.
             wave = min(samples - drawn, max(_FIRST_BATCH, 16 * self._samples))
-            batches = min(wave, math.ceil(wave * self.sample_work / _BATCH_WORK))
+            batches = min(wave, math.ceil(wave * self.sample_work / self._batch_work))
             sizes = [(wave + place) // batches for place in range(batches)]
             jobs = iter(list(enumerate(zip(sizes, self._keys.random_raw(batches), strict=True))))
             shared = ranks, last, jobs, limits, room

@@ -11,6 +11,8 @@ from glcip.engines.sampling.cover import Cover
 from glcip.engines.sampling.estimates import Judged, needed
 from glcip.engines.sampling.forward import BEST_LUCK, extreme
 from glcip.engines.sampling.planner import Planner
+from glcip.engines.sampling.reverse import Chunk
+from glcip.engines.sampling.sentinels import sentinels
 from glcip.kernels.arrays import Array
 from glcip.model.numbers import NEVER
 
@@ -33,7 +35,7 @@ class WithinBudget(Planner):
     ) -> None:
         network.cost[network.cost > budget] = NEVER
         super().__init__(network, epsilon, limits, seed, threads)
-        self._budget, self._verdicts = budget, 0
+        self._budget, self._verdicts = budget - budget % network.cost_step, 0
         self._plan: Judged | None = None
         # No plan within the budget has a larger expected share.
         self.bound = 1.0
@@ -41,6 +43,8 @@ class WithinBudget(Planner):
         self._ratio = _GREEDY
         # Whether greedy ran to its end in this round.
         self._is_greedy = False
+        # The seeds that were fixed, and the bound's share of the risk since then.
+        self._fixed, self._bound_risk = np.empty(0, np.int64), self.risk / 3
 
     def has_begun(self) -> bool:
         return self._plan is not None
@@ -57,17 +61,30 @@ class WithinBudget(Planner):
         if not self.bound:
             return 1.0
         verdict = max(self._verdicts, 1)
-        risk = self.risk / 2 / (verdict * (verdict + 1))
+        risk = self.risk / 3 / (verdict * (verdict + 1))
         return min(1.0, least_share(plan.hits, plan.samples, risk) / self.bound)
 
+    @property
+    def _spare(self) -> int:
+        return self._budget - int(self.network.cost[self._fixed].sum())
+
+    def _fixes_seeds(self, samples: Chunk) -> bool:
+        """The bound stays true, since it lets any plan have the fixed seeds for nothing."""
+        found = sentinels(self.network, samples, self._spare - self._budget // 2)
+        if len(found):
+            self._fixed, self._bound_risk = np.append(self._fixed, found), self._bound_risk / 2
+            self._sampler.take_as_given(found)
+        return bool(len(found))
+
     def _choose(self, cover: Cover, limits: Limits) -> tuple[float, int]:
-        cover.grow(self._budget, NEVER)
+        cover.grow(self._spare, NEVER)
         self._is_greedy = not limits.reached()
         share = (self._given_hits + cover.hits + 1) / (self.samples + 1)
         if self._limits.work_done > _WORK_UNWATCHED:
             self._tighten(cover)
         if self._is_greedy or self._plan is None:
-            self._judge(cover.seeds, int(min(self.samples / 4, _ROUGH_HITS / share)) + 1)
+            seeds = np.append(self._fixed, cover.seeds)
+            self._judge(seeds, int(min(self.samples / 4, _ROUGH_HITS / share)) + 1)
         if not self._given_hits + cover.hits and self._is_hopeless():
             self.bound = 0.0
             return 1.0, 0
@@ -87,8 +104,8 @@ class WithinBudget(Planner):
             return False
         if self.bound == 1:
             self._tighten(cover)
-        cover.improve(self._budget, NEVER, self._slight)
-        seeds = cover.by_merit()
+        cover.improve(self._spare, NEVER, self._slight)
+        seeds = np.append(self._fixed, cover.by_merit())
         if self._given_hits + cover.hits == self.samples < self.network.nodes:
             seeds = self._padded(seeds)  # too few samples to tell who else is worth paying
         self._verdicts += 1
@@ -109,11 +126,11 @@ class WithinBudget(Planner):
 
     def _tighten(self, cover: Cover) -> None:
         most = min(ceiling.most_hits(self._budget) for ceiling in cover.ceilings(self._budget))
-        if cover.has_equal_costs and self._is_greedy:
+        if cover.has_equal_costs and self._is_greedy and not len(self._fixed):
             most = min(most, cover.hits / _GREEDY)
         most += self._given_hits
         self._ratio = min(_GREEDY, (self._given_hits + cover.hits) / max(most, 1))
-        self.bound = min(self.bound, most_share(most, self.samples, self.risk / 2))
+        self.bound = min(self.bound, most_share(most, self.samples, self._bound_risk))
 
     def _padded(self, seeds: Array) -> Array:
         """The seeds, and the best-connected others that the budget allows and that add anything."""
