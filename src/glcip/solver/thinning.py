@@ -18,13 +18,15 @@ from glcip.solver.frontier import Frontier
 _DEAREST = 3
 # The share of the time falls with this power of the cost against the budget, down to the least.
 _SHARPNESS, _LEAST_SHARE = 4, 0.05
+# Until there is a plan, its cost is taken to be this multiple of the budget.
+_FIRST_GUESS = 1.3
 # Following an order to its end, for each node and arc.
 _OFFERING_WORK = 30
 
 
 def thinning(run: ReachRun, greedy: Array) -> Engine:
     """`greedy` is an order that goes on beyond the budget."""
-    problem, cost = run.problem, run.budget
+    problem, cost = run.problem, _FIRST_GUESS * run.budget
     work_per_offer = _OFFERING_WORK * (problem.nodes + problem.instance.arcs)
 
     def slices() -> Iterator[int]:

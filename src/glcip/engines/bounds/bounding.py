@@ -25,6 +25,8 @@ _SAMPLED_NODES, _RATES = 3000, np.geomspace(2, 1 / 256, 19)
 _COUNTING_WORK, _SETTING_UP_WORK = 30, 400
 # The steps between restarts grow by this factor. Each restart yields a bound.
 _FIRST_STEPS, _GROWTH = 40, 1.2
+# Tolls that say nothing after this many restarts are given up.
+_HOPEFUL_RESTARTS = 3
 # After the first restarts, the tuning ends once the last few have gained less than this share.
 _LEAST_RESTARTS, _SPAN, _LEAST_GAIN = 8, 3, 0.002
 
@@ -42,6 +44,7 @@ def bounding(run: Run | ReachRun) -> Iterator[int]:
     tolls, merits = Tolls(problem, grains), []
     yield _SETTING_UP_WORK * size
     program = tolls.program
+    trivial = -problem.target if isinstance(run, ReachRun) else problem.cheapest_payment
     for restart in itertools.count():
         tolls.aim_at(_aim(run))
         steps, stride = int(_FIRST_STEPS * _GROWTH**restart), 1 + SLICE // program.work
@@ -51,9 +54,11 @@ def bounding(run: Run | ReachRun) -> Iterator[int]:
         program.restart()
         merits.append(_prove(run, tolls.charges()))
         yield _COUNTING_WORK * size
+        if restart >= _HOPEFUL_RESTARTS and max(merits) <= trivial:
+            return
         if restart >= _LEAST_RESTARTS:
             before, now = max(merits[:-_SPAN]), max(merits)
-            if not now - before > _LEAST_GAIN * abs(now) or -1 < now < 1:
+            if not now - before > _LEAST_GAIN * abs(now):
                 return
 
 

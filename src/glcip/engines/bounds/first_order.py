@@ -67,7 +67,9 @@ class FirstOrder:
 
 
 @subroutine
-def _move(side: _Side, others: Array, scale: float, most: float, pull: float) -> None:
+def _move(
+    side: _Side, others: Array, scale: np.float32, most: np.float32, pull: np.float32
+) -> None:
     for line in range(len(side.value)):
         gradient = side.offset[line]
         for at in range(side.start[line], side.start[line + 1]):

@@ -47,9 +47,9 @@ _PRESSING, _EASING, _PRESSURES = 1.4, 0.85, (0.5, 1e6)
 # The temperature falls in at least so many steps; and a cooling has this many slots' visits extra.
 _STEPS, _EXTRA_SLOTS = 16, 10
 # The work between two offers for each node and arc, and of starting a cooling for each node.
-_NOTING_WORK, _SETTING_UP_WORK = 100, 60
+_NOTING_WORK, _SETTING_UP_WORK = 40, 60
 # With each so many nodes the processor's caches hold less, and the same work takes longer.
-_CACHED_NODES, _MOST_SLOWDOWN = 150_000, 4
+_CACHED_NODES, _MOST_SLOWDOWN = 60_000, 4
 
 
 class _Cooling(NamedTuple):

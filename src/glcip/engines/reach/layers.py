@@ -4,7 +4,7 @@ Its score is the value of the active nodes, and credit for the others that rises
 as they near their thresholds.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -75,7 +75,7 @@ def mark_of(layers: Layers) -> Mark:
 
 
 @subroutine
-def _influence(layers: Layers, node: int, amount: int, end: int) -> tuple[float, int]:
+def _influence(layers: Layers, node: np.uint32, amount: int, end: int) -> tuple[float, Any]:
     """The credit gained, and the new end of the order. Without a branch, which would be a guess."""
     lack = layers.lack[node]
     layers.lack[node] = lack - amount

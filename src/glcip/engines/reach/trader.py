@@ -87,9 +87,6 @@ class Trader:
         market.candidates.rate[:] = self._rates
         market.sweep.registers[:] = market.sweep.gauges[:] = 0
         trades.open_market(problem.graph, problem.prices, market, payments)
-        market.sweep.gauges[trades.FINE] = (
-            2 * max(int(np.count_nonzero(payments)), 1) / max(self.cost, 1)
-        )
 
     def trade(self, terms: Terms) -> tuple[int, int]:
         """Returns the work done and the slots visited."""

@@ -49,6 +49,8 @@ _LEAST_TRIAL_WORK, _TRIAL_SHARE = 500, 0.6
 # A payment is vital from this multiple of a good newcomer's rate. Only a stand-in is likely to
 # replace it, so more of its trials are stand-ins.
 _VITAL, _STAND_INS_IF_VITAL, _STAND_INS = 2, 0.8, 0.2
+# The first fine, against the score that the plan gets for its cost.
+_FIRST_FINE = 0.6
 # The fine moves so that the plan is over the budget for this share of the time. It can change by a
 # factor of e in a sweep, but in no fewer and no more visits than these.
 _TIME_IN_DEBT, _QUICKEST_FINE, _SLOWEST_FINE = 0.2, 5, 300
@@ -230,6 +232,9 @@ def trade(graph: Graph, prices: Prices, market: Market, asked: Terms) -> None:
         else:
             if high > low:
                 gauges[USUAL_WORK] += (layers.registers[WORK] - since - gauges[USUAL_WORK]) / 64
+                if not gauges[FINE]:
+                    gain = max(gauges[SCORE] - sweep.scores[0], 1.0)
+                    gauges[FINE] = _FIRST_FINE * gain / max(ledger.registers[COST], budget, 1)
                 _reconsider(graph, prices, market, terms, low)
                 _adjust_fine(ledger, sweep, terms)
                 since = layers.registers[WORK]
