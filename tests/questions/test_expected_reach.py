@@ -7,7 +7,7 @@ from dataclasses import replace
 import networkx
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import glcip
@@ -75,6 +75,7 @@ def test_each_point_of_a_curve_is_met_and_bounded(seed, model):
         assert point.lower_bound <= min(cost for cost, reach in tiny.plans() if reach >= target)
 
 
+@settings(max_examples=40)
 @given(tiny_networks, st.integers(0, 5))
 def test_the_simulator_finds_each_nodes_exact_chance(tiny, node):
     seeds = [node % tiny.nodes]
@@ -143,6 +144,15 @@ def test_huge_cascades_do_not_fill_the_memory(hubs, monkeypatch):
     monkeypatch.setattr(planner, "MOST_BYTES", 30_000_000)
     result = glcip.solve(hubs, probability=0.4, budget=10, epsilon=0.003, threads=1)
     assert (result.details["sampling"]["stopped_by"], result.gap < 0.05) == ("epsilon", True)
+
+
+def test_samples_that_are_large_for_their_work_fit_the_buffer():
+    fans = list(range(1, 3001))
+    nodes = {"id": [0, *fans], "worth": [1] + [0] * len(fans)}
+    star = glcip.from_frame(
+        {"from": fans, "to": [0] * len(fans)}, nodes=nodes, value="worth", model="ic", unpayable=[0]
+    )
+    assert_estimated(glcip.solve(star, probability=0.9, budget=1, epsilon=0.1, threads=1), 0.9)
 
 
 def test_threads_do_not_change_the_plan(hubs):

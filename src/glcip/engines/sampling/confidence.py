@@ -30,7 +30,8 @@ def most_share(hits: float, samples: int, risk: float) -> float:
 
 
 def least_share(hits: float, samples: int, risk: float) -> float:
-    exponent = (_EXPONENTS * hits - _surprise(risk)) / max(samples, 1)
+    """For a number of samples that was set beforehand, so the exponents need not share the risk."""
+    exponent = (_EXPONENTS * hits + math.log(risk)) / max(samples, 1)
     return max(0.0, float((np.expm1(exponent) / np.expm1(_EXPONENTS)).max()))
 
 

@@ -89,7 +89,7 @@ class ForTargets(Planner):
         for share in [_ON_THE_WAY * self._shares[0], *self._shares]:
             cover.grow(_ANY_BUDGET, self._goal(share))
             if not limits.reached():
-                ceilings += cover.ceilings(2 * cover.spent + self._step)
+                ceilings.append(cover.ceiling(2 * cover.spent + self._step))
         seeds, hits = cover.seeds, self._given_hits + cover.hits
         if limits.reached() and self._ladder:
             return 1.0, len(seeds)

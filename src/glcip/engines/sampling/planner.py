@@ -23,11 +23,13 @@ _FIRST_SAMPLES, _FIRST_WORK = 2048, 2e8
 _LEAST_GROWTH, _MOST_GROWTH = 1.4, 16
 # The hits that choosing wants, times epsilon squared: in all, and for each seed. More give a better
 # plan; fewer are quicker, unless the guarantee then takes further rounds.
-_HITS_IN_ALL, _HITS_PER_SEED = 1.1, 0.01
+_HITS_IN_ALL, _HITS_PER_SEED = 0.95, 0.006
 # The share of the limits for choosing the plan; the rest judges it.
 _CHOOSING = 0.85
 # What choosing costs with swaps, against greedy alone.
 _WITH_SWAPS = 1.7
+# The first round is mostly overhead, so its choosing counts as at most this many times its drawing.
+_FIRST_CHOOSING = 3
 # Sampling that would take this much more work is worth shortening by fixing some seeds.
 _HEAVY_WORK = 1e8
 # The work that judges a plan if the limits allowed no round.
@@ -97,6 +99,8 @@ class Planner(ABC):
             if self._limits.reached():
                 return False
             choosing = _WITH_SWAPS * (self._used() - began) / self.samples
+            if self.samples <= _FIRST_SAMPLES:
+                choosing = np.minimum(choosing, _FIRST_CHOOSING * self._drawing)
             in_time = self._affordable(self._left(limits), choosing)
             in_memory = self.samples * room.work / max(room.work_done, 1)
             most, least = min(in_time, in_memory), _LEAST_GROWTH * self.samples

@@ -12,40 +12,17 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from glcip.engines.limits import Limits
-from glcip.engines.sampling.chances import Chances, RandomNetwork, chance_of
+from glcip.engines.sampling.chances import RandomNetwork
+from glcip.engines.sampling.live_arcs import SLICE, Lottery, prepare, sample
 from glcip.kernels.arrays import Array
-from glcip.kernels.jit import hot_kernel, subroutine
-from glcip.kernels.random_numbers import hashed_uniform
-from glcip.model.graph import Graph
 
-# Marks a node whose arcs are so likely that it is quicker to toss a coin for each.
-_COINS = -1.0
-_MOST_THROWS = 500
 # A batch is what a thread takes at once, and all that a stop wastes. Its roots come in order, so
 # on a large network it is larger, for them to lie close together in memory.
 _BATCH_WORK, _BATCH_WORK_PER_NODE, _FIRST_BATCH = 4_000_000, 250, 16
-# The members that a kernel gathers before it returns to Python.
-_SLICE = 1 << 18
 # A step from node to node, and how much slower it gets as the arcs outgrow the caches.
 _STEP_WORK, _ARCS_IN_CACHE, _MOST_SLOWDOWN = 14, 2_000_000, 5
 # What a kept sample and each of its members take, with the index that a cover adds.
 _SAMPLE_BYTES, _MEMBER_BYTES = 16, 8
-
-
-class _Lottery(NamedTuple):
-    """How a node finds its live incoming arcs without looking at the others.
-
-    It throws at its arcs: under linear threshold at most once, in proportion to their weights.
-    Under independent cascade the number of throws is Poisson, and an arc of chance p draws
-    -ln(1 - p) of them on average, so that it is hit with chance p, whatever becomes of the others.
-    """
-
-    # The chance of no throw, or `_COINS`.
-    none: Array
-    # If weights count: the share of its head's throws that go to this arc or an earlier one.
-    upto: Array
-    # If nodes have values: their running sum, as a share.
-    roots: Array
 
 
 class Chunk(NamedTuple):
@@ -68,12 +45,12 @@ class Sampler:
         self._network, self._threads = network, threads
         self._keys = np.random.PCG64([seed, stream])
         graph, chances, has_values = network.graph, network.chances, network.instance.values
-        self._lottery = _Lottery(
+        self._lottery = Lottery(
             np.empty(network.nodes),
             np.empty(len(graph.in_node) * chances.is_weighted),
             np.empty(0) if has_values is None else _running_shares(network.worth),
         )
-        _prepare(graph, chances, self._lottery)
+        prepare(graph, chances, self._lottery)
         slowdown = min(_MOST_SLOWDOWN, 1 + len(graph.in_node) / _ARCS_IN_CACHE)
         self.step_work = round(_STEP_WORK * slowdown)
         self._batch_work = max(_BATCH_WORK, _BATCH_WORK_PER_NODE * network.nodes)
@@ -144,7 +121,7 @@ class Sampler:
         """One thread's samples by their first rank, and its batches' places, work and chunks."""
         network, marks = self._network, ranks.copy()
         if not hasattr(self._local, "buffers"):
-            lengths = _SLICE, _SLICE + network.nodes + 1
+            lengths = SLICE, SLICE + network.nodes + 1
             self._local.buffers = [np.empty(length, np.uint32) for length in lengths]
         sizes, members = self._local.buffers
         fixed = network.graph, network.chances, self._lottery
@@ -154,16 +131,16 @@ class Sampler:
             while at < size:
                 if limits.reached() or (room and not at and room.reached()):
                     return firsts, done
-                ranked = np.empty(min(size - at, _SLICE), np.int32)
+                ranked = np.empty(min(size - at, SLICE), np.int32)
                 batch = key, at, size, room is not None
-                count, kept, used, steps = _sample(*fixed, batch, marks, ranked, sizes, members)
+                count, kept, used, steps = sample(*fixed, batch, marks, ranked, sizes, members)
                 limits.charge(steps * self.step_work)
                 at, work = at + count, work + steps * self.step_work
                 found.append(ranked[:count])
                 if room and kept:
                     room.charge(_SAMPLE_BYTES * kept + _MEMBER_BYTES * used)
                     chunks.append(Chunk(sizes[:kept].copy(), members[:used].copy()))
-            np.add.at(firsts, np.concatenate(found), 1)
+            firsts += np.bincount(np.concatenate(found), minlength=len(firsts))
             done.append((place, work, chunks))
         return firsts, done
 
@@ -171,115 +148,3 @@ class Sampler:
 def _running_shares(worth: Array) -> Array:
     sums = worth.cumsum()
     return sums / sums[-1]
-
-
-@hot_kernel
-def _prepare(graph: Graph, chances: Chances, lottery: _Lottery) -> None:
-    for node in range(len(lottery.none)):
-        first, last = graph.in_start[node], graph.in_start[node + 1]
-        throws = 0.0
-        if chances.is_weighted:
-            for arc in range(first, last):
-                throws += _throws(chances, chance_of(chances, node, graph.in_weight, arc))
-                lottery.upto[arc] = throws
-            for arc in range(first, last):
-                lottery.upto[arc] /= throws
-        elif last > first:
-            throws = (last - first) * _throws(chances, chances.factor[node])
-        if chances.is_linear:
-            lottery.none[node] = max(0.0, 1 - throws)
-        elif throws > min((last - first) / 2, _MOST_THROWS):
-            lottery.none[node] = _COINS
-        else:
-            lottery.none[node] = math.exp(-throws)
-
-
-@subroutine
-def _throws(chances: Chances, chance: float) -> float:
-    if chances.is_linear:
-        return chance
-    return -math.log1p(-chance) if chance < 1 else math.inf
-
-
-@subroutine
-def _first_above(shares: Array, low: int, high: int, point: float) -> int:
-    """The first place in `low:high` whose share is above the point; tried first as if all equal."""
-    guess = low + int(point * (high - low))
-    if shares[guess] > point and (guess == low or shares[guess - 1] <= point):
-        return guess
-    high -= 1
-    while low < high:
-        middle = (low + high) // 2
-        if shares[middle] > point:
-            high = middle
-        else:
-            low = middle + 1
-    return low
-
-
-@hot_kernel
-def _sample(
-    graph: Graph,
-    chances: Chances,
-    lottery: _Lottery,
-    batch: tuple[int, int, int, bool],
-    marks: Array,
-    ranked: Array,
-    sizes: Array,
-    members: Array,
-) -> tuple[int, int, int, int]:
-    """Go on with a batch. Returns the samples drawn, those kept, their members, and the steps.
-
-    `marks` holds each node's rank, inverted while it is in the sample. `ranked` gets each sample's
-    lowest rank. Each sample of a batch has its root in its own equal part of the worth.
-    """
-    key, begun, size, keep = batch
-    count = kept = used = steps = 0
-    while count < len(ranked) and steps < _SLICE:
-        draw = (begun + count) << 32
-        point = min((begun + count + hashed_uniform(key, draw)) / size, 1 - 2.0**-53)
-        root = int(point * len(marks))
-        if len(lottery.roots):
-            root = _first_above(lottery.roots, 0, len(marks), point)
-        lowest = marks[root]
-        members[used], marks[root] = root, ~lowest
-        done, end = used, used + 1
-        while done < end and lowest:
-            node = members[np.uint32(done)]
-            done += 1
-            first, last, none = graph.in_start[node], graph.in_start[node + 1], lottery.none[node]
-            arc, product = first - 1, 1.0
-            while lowest:
-                draw += 2
-                if none == _COINS:
-                    arc += 1
-                    if arc == last:
-                        steps += (last - first) >> 2
-                        break
-                    if hashed_uniform(key, draw) >= chance_of(chances, node, graph.in_weight, arc):
-                        continue
-                else:
-                    product *= hashed_uniform(key, draw)
-                    if product <= none:
-                        break
-                    point = hashed_uniform(key, draw + 1)
-                    arc = first + int(point * (last - first))
-                    if chances.is_weighted:
-                        arc = _first_above(lottery.upto, first, last, point)
-                tail = np.uint32(graph.in_node[np.uint64(arc)])
-                rank = marks[tail]
-                steps += 1
-                if rank >= 0:
-                    members[np.uint32(end)], marks[tail], lowest = tail, ~rank, min(lowest, rank)
-                    end += 1
-                if chances.is_linear:
-                    break
-        for at in range(used, end):
-            node = members[np.uint32(at)]
-            marks[node] = ~marks[node]
-        if keep and lowest:
-            sizes[kept] = end - used
-            kept, used = kept + 1, end
-        ranked[count] = lowest
-        count, steps = count + 1, steps + 2
-    return count, kept, used, steps

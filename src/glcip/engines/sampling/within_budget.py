@@ -6,7 +6,7 @@ import numpy as np
 
 from glcip.engines.limits import Limits
 from glcip.engines.sampling.chances import RandomNetwork
-from glcip.engines.sampling.confidence import least_share, most_share
+from glcip.engines.sampling.confidence import interval, least_share, most_share
 from glcip.engines.sampling.cover import Cover
 from glcip.engines.sampling.estimates import Judged, needed
 from glcip.engines.sampling.forward import BEST_LUCK, extreme
@@ -17,8 +17,10 @@ from glcip.kernels.arrays import Array
 from glcip.model.numbers import NEVER
 
 _GREEDY = 1 - 1 / math.e
-# A rough judgement ends at about this many hits.
-_ROUGH_HITS = 1000
+# A rough judgement aims at this many hits, with a tenth to a quarter of the samples that choose.
+_ROUGH_HITS = 250
+# A final one has a standard error of epsilon divided by this.
+_FINER = 0.7
 # Until this much work is done, nobody is watching, so a bound is made only if it may end the solve.
 _WORK_UNWATCHED = 5e7
 
@@ -45,6 +47,14 @@ class WithinBudget(Planner):
         self._is_greedy = False
         # The seeds that were fixed, and the bound's share of the risk since then.
         self._fixed, self._bound_risk = np.empty(0, np.int64), self.risk / 3
+
+    def work(self) -> None:
+        super().work()
+        if self._plan and not self._verdicts:
+            seeds, hits, samples = self._plan
+            more = self._in_time(self._judges((hits + 1) / (samples + 1)))
+            if more > samples:
+                self._judge(seeds, more)
 
     def has_begun(self) -> bool:
         return self._plan is not None
@@ -84,7 +94,9 @@ class WithinBudget(Planner):
             self._tighten(cover)
         if self._is_greedy or self._plan is None:
             seeds = np.append(self._fixed, cover.seeds)
-            self._judge(seeds, int(min(self.samples / 4, _ROUGH_HITS / share)) + 1)
+            self._judge(
+                seeds, int(np.clip(_ROUGH_HITS / share, self.samples / 10, self.samples / 4)) + 1
+            )
         if not self._given_hits + cover.hits and self._is_hopeless():
             self.bound = 0.0
             return 1.0, 0
@@ -95,9 +107,9 @@ class WithinBudget(Planner):
     def _promises_enough(self, cover: Cover, share: float) -> bool:
         if self._limits.work_done <= _WORK_UNWATCHED:
             self._tighten(cover)
-        rough, judges = self.plan(), self._judges(share)
-        hits = rough.hits * judges // max(rough.samples, 1)
-        return self._is_enough(Judged(rough.seeds, hits, judges))
+        rough, judges = self.plan(), self._judges(share, _FINER)
+        hopeful = interval(rough.hits, rough.samples, errors=1)[1]
+        return self._is_enough(Judged(rough.seeds, int(hopeful * judges), judges))
 
     def _finish(self, cover: Cover, share: float, limits: Limits) -> bool:
         if not self._is_greedy:
@@ -109,7 +121,7 @@ class WithinBudget(Planner):
         if self._given_hits + cover.hits == self.samples < self.network.nodes:
             seeds = self._padded(seeds)  # too few samples to tell who else is worth paying
         self._verdicts += 1
-        self._judge(seeds, self._in_time(self._judges(share)))
+        self._judge(seeds, self._in_time(self._judges(share, _FINER)))
         return self._is_enough(self.plan())
 
     def _is_hopeless(self) -> bool:
@@ -125,7 +137,7 @@ class WithinBudget(Planner):
             self._plan = Judged(seeds, int(drawn.hits[0]), drawn.samples)
 
     def _tighten(self, cover: Cover) -> None:
-        most = min(ceiling.most_hits(self._budget) for ceiling in cover.ceilings(self._budget))
+        most = cover.ceiling(self._budget).most_hits(self._budget)
         if cover.has_equal_costs and self._is_greedy and not len(self._fixed):
             most = min(most, cover.hits / _GREEDY)
         most += self._given_hits
