@@ -38,6 +38,11 @@ class Limits:
         inherited = self._parent.work_left() if self._parent else math.inf
         return max(0.0, min(self.work - self.work_done, inherited))
 
+    def work_expected(self) -> float:
+        """The work that is left. Under a work limit, that must not depend on the clock."""
+        work = self.work_left()
+        return work if work < math.inf else self.seconds_left() * WORK_PER_SECOND
+
     def turn(self, work: float, seconds: float = math.inf) -> "Limits":
         """A part of these limits. Under a work limit, its end must not depend on the clock."""
         if self.work == math.inf:

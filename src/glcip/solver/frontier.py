@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from glcip.engines.heuristics.construction import by_out_influence
+from glcip.engines.heuristics.improvers import is_small
 from glcip.engines.limits import Limits
 from glcip.engines.run import Run
 from glcip.kernels.arrays import Array
@@ -29,7 +30,7 @@ _LEAST_WORK, _LEAST_SECONDS = 1e7, 0.02
 class Passes(NamedTuple):
     """A pass's targets, each with the number that share the time left; and how work grows."""
 
-    targets: Callable[[], Iterator[tuple[int, int]]]
+    targets: Callable[[], Iterator[tuple[int, float]]]
     growth: float
 
 
@@ -167,17 +168,26 @@ class Frontier:
     def _is_open(self, target: int) -> bool:
         return target <= self.reachable and self.bound(target) < self.cost(target)
 
-    def _open_in_turn(self) -> Iterator[tuple[int, int]]:
-        target = -1
-        while waiting := self._steps_above(target):
-            target = waiting[0]
-            yield target, len(waiting)
+    def _open_in_turn(self) -> Iterator[tuple[int, float]]:
+        """Of the open targets at each higher cost, the first: to prove it is to prove the rest.
 
-    def _steps_above(self, target: int) -> list[int]:
-        """Of the open targets at each higher cost, the first: to prove it is to prove the rest."""
+        Where proofs are far off, the last gets the others' time, since its plan serves them all.
+        """
+        target = -1
+        while steps := self._steps_above(target):
+            (target, *others), count = steps[0], sum(map(len, steps))
+            if is_small(self.problem):
+                yield target, len(steps)
+                continue
+            yield target, count
+            if others:
+                yield (target := others[-1]), (count - 1) / len(others)
+
+    def _steps_above(self, target: int) -> list[list[int]]:
+        """The open targets that cost more than this one, by cost."""
         cost = self.cost(target) if target >= 0 else 0
-        firsts = {self.cost(other): other for other in reversed(self.open_targets())}
-        return sorted(other for its_cost, other in firsts.items() if its_cost > cost)
+        steps = itertools.groupby(self.open_targets(), self.cost)
+        return [list(targets) for its_cost, targets in steps if its_cost > cost]
 
     def _learn(self, target: int, run: Run) -> None:
         with self._lock:
@@ -192,9 +202,8 @@ def _unbeaten(steps: Array) -> _Steps:
     return _Steps(*np.ascontiguousarray(steps[:, np.diff(steps[1], append=NEVER) > 0]))
 
 
-def _turn(limits: Limits, work: float, targets_left: int) -> Limits:
+def _turn(limits: Limits, work: float, targets_left: float) -> Limits:
     """One target's limits: so much work, and no more than a fair share of what is left."""
-    return limits.turn(
-        min(work, max(limits.work_left() / targets_left, _LEAST_WORK)),
-        max(limits.seconds_left() / targets_left, _LEAST_SECONDS),
-    )
+    seconds = max(limits.seconds_left() / targets_left, _LEAST_SECONDS)
+    fair = max(limits.work_expected() / targets_left, _LEAST_WORK)
+    return limits.turn(min(work, fair), seconds)

@@ -22,6 +22,9 @@ _COVERING_ARCS = 500_000
 _BRANCHING_NODES = 200
 # Most cases are proved before the branch-and-cut would have been set up.
 HEAD_START = 20_000_000
+# On a large network with a partial target it waits longer. Its root then gets a full share only if
+# the bound is this part of the cost: the covering model does well where the charges do.
+_HEAD_START_PER_ARC, _PROMISING_BOUND = 200, 0.3
 # However large the network, the provers keep this share: a bound is wanted too.
 _LEAST_HOPE = 0.1
 # A prover's share falls with this power of its gap against the best one's. A higher power backs
@@ -103,9 +106,14 @@ def bounds(run: Run | ReachRun) -> Engine:
     return Engine(slices(), lambda: _BOUNDS_SHARE)
 
 
+def _has_regions(problem: Problem) -> bool:
+    """Whether a plan must choose where in a large network to spread."""
+    return is_partial(problem) and not is_small(problem)
+
+
 def planners(run: Run, thread: int) -> list[Engine]:
     problem = run.problem
-    if is_small(problem) or not is_partial(problem):
+    if not _has_regions(problem):
         return only_improvers(run)(thread)
     repairs, trader = _Heuristics(run, "heuristics", improving(run, thread)), trades(run, thread)
     first_work = _FIRST_REPAIR_WORK * (problem.nodes + problem.instance.arcs)
@@ -174,7 +182,8 @@ class _Provers:
         return engines
 
     def _after_head_start(self, tree: Tree) -> Iterator[int]:
-        yield HEAD_START
+        problem = self._run.problem
+        yield HEAD_START + _has_regions(problem) * _HEAD_START_PER_ARC * problem.instance.arcs
         yield from tree.rounds()
 
     def _search_share(self) -> float:
@@ -183,7 +192,9 @@ class _Provers:
 
     def _tree_share(self) -> float:
         assert self._tree is not None
-        share = self._share(self._tree.bound)
+        run, share = self._run, self._share(self._tree.bound)
+        if self._tree.is_at_root and _has_regions(run.problem):
+            return 1.0 if run.bound >= _PROMISING_BOUND * run.ceiling else _LEAST_ROOT_SHARE
         return max(share, _LEAST_ROOT_SHARE) if self._tree.is_at_root else self._hope * share
 
     def _branch_share(self) -> float:

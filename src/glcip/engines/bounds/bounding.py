@@ -22,7 +22,7 @@ _MOST_TOLLED_ARCS = 1_200_000
 # More nodes choose the rate better, but each is looked at for every rate.
 _SAMPLED_NODES, _RATES = 3000, np.geomspace(2, 1 / 256, 19)
 # For each node and arc.
-_COUNTING_WORK, _SETTING_UP_WORK = 30, 400
+_COUNTING_WORK, _SETTING_UP_WORK = 30, 200
 # The steps between restarts grow by this factor. Each restart yields a bound.
 _FIRST_STEPS, _GROWTH = 40, 1.2
 # Tolls that say nothing after this many restarts are given up.
@@ -41,8 +41,8 @@ def bounding(run: Run | ReachRun) -> Iterator[int]:
         yield _COUNTING_WORK * size
     if problem.instance.arcs > _MOST_TOLLED_ARCS:
         return
+    yield _SETTING_UP_WORK * size  # in advance, so that a short run spends its time on plans
     tolls, merits = Tolls(problem, grains), []
-    yield _SETTING_UP_WORK * size
     program = tolls.program
     trivial = -problem.target if isinstance(run, ReachRun) else problem.cheapest_payment
     for restart in itertools.count():

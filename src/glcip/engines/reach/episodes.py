@@ -31,9 +31,9 @@ _CREDITS = (0.1, 0.3, 0.6)
 _PROMISING, _POLISH_SWEEPS, _POLISH_HEATS, _POLISH_CREDIT = 0.95, 0.4, (0.06, 0.01), 0.03
 # A cooling's sweeps over the payments: the fewest, the usual, and their growth with each episode.
 _FEWEST_SWEEPS, _SWEEPS, _GROWTH = 4, 30, 0.05
-# A cooling takes no more than about this work and as much as all before it, so that a run that is
-# stopped has finished some.
-_FIRST_WORK = 3e8
+# A cooling takes no more than about this work and as much as all before it, and no more than
+# this share of what is left, so that a run that is stopped has finished some.
+_FIRST_WORK, _MOST_OF_REST = 3e8, 0.25
 # The shares of episodes that start in a new region, with a larger budget, and from two plans.
 _FRESH_SHARE, _SWOLLEN_SHARE, _CROSSED_SHARE = 0.35, 0.3, 0.15
 # The range of a new region's size, against the best plan's reach; and of its first budget, and a
@@ -132,7 +132,9 @@ class _Episodes:
         trader.adopt(cooling.payments, credit)
         yield _SETTING_UP_WORK * problem.nodes
         usual_worth, pressure = problem.goal.worth.mean() or 1, QUOTA_WEIGHT
-        most_work, progress, unnoted, offered = _FIRST_WORK + self._work, 0.0, 0, trader.record
+        left = _MOST_OF_REST * self._run.limits.work_expected() + 1
+        most_work = min(_FIRST_WORK + self._work, left)
+        progress, unnoted, offered = 0.0, 0, trader.record
         while progress < (1 if trader.cost <= self._budget() else 2):
             leeway = 1 + (cooling.leeway - 1) * max(0.0, 1 - progress / _BACK_AT) ** 2
             heat = hottest * (coldest / hottest) ** min(progress, 1)
