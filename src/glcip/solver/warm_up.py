@@ -8,6 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from glcip.engines.bounds.bounding import bounding
+from glcip.engines.covering.hubs.whole import WholeRelaxation
 from glcip.engines.covering.relaxation import Cutting, Relaxation
 from glcip.engines.covering.working import filled, slot_weights
 from glcip.engines.heuristics.construction import by_out_influence
@@ -79,3 +80,4 @@ def _warm_up_covering(problem: Problem) -> None:
     relaxation.relax(subproblem, math.inf)
     relaxation.cut(subproblem, Cutting((1,), 1, 1))
     slot_weights(relaxation.slots, filled(relaxation.columns, subproblem.working))
+    list(itertools.islice(WholeRelaxation(problem, 0).rounds(), 2))

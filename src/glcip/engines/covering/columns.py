@@ -61,7 +61,7 @@ def covering_columns(problem: Problem) -> tuple[Slots, Columns]:
     room = _MOST_COLUMNS + 3 * problem.nodes
     masks, costs = np.empty(room, np.int32), np.empty(room, np.int64)
     while True:
-        slots = _slots(graph, most)
+        slots = heaviest_slots(graph, most)
         found = _Found(np.zeros(problem.nodes + 1, np.int64), masks, costs)
         scratch = np.zeros((_MOST_SLOTS + 2, 4), np.int64)
         done = _enumerate(problem.prices, slots, problem.target < problem.nodes, found, scratch)
@@ -87,7 +87,7 @@ def _by_level(found: _Found) -> Columns:
     )
 
 
-def _slots(graph: Graph, most: int) -> Slots:
+def heaviest_slots(graph: Graph, most: int) -> Slots:
     heads, weights = owners(graph.in_start), graph.in_weight
     has_slot = np.arange(len(heads)) - graph.in_start[heads] < most
     return Slots(

@@ -31,7 +31,7 @@ from glcip.kernels.vectors import (
     where,
 )
 
-SWEEPS = 6
+_SWEEPS = 6
 _SHIFTS = 3
 _DUAL_STEP = 0.4
 # A row's penalty is this many typical payments, divided by its number of entries.
@@ -63,6 +63,10 @@ def descend(lanes: Filled, rows: Rows, entries: Entries, unit: float) -> Array:
     state = _State(by_row[0], by_row[1], by_row[2], stiffness, by_row[3], by_row[4], by_row[5])
     _descend(lanes, rows, entries, state, unit)
     return state.mean
+
+
+def descent_work(rows: Rows, nodes: int) -> int:
+    return (_SWEEPS + 2) * (4 * len(rows.node) + 200 * nodes) + 40_000
 
 
 @subroutine
@@ -135,11 +139,11 @@ def _visit(lanes: Filled, entries: Entries, state: _State, node: int, unit: floa
 @hot_kernel
 def _descend(lanes: Filled, rows: Rows, entries: Entries, state: _State, unit: float) -> None:
     _set_up(lanes, rows, entries, state, unit)
-    zero, counted = np.float32(0), SWEEPS - SWEEPS // 2
-    for sweep in range(SWEEPS):
+    zero, counted = np.float32(0), _SWEEPS - _SWEEPS // 2
+    for sweep in range(_SWEEPS):
         for node in range(len(entries.start)):
             _visit(lanes, entries, state, node, unit)
-        share = np.float32((sweep >= SWEEPS // 2) / counted)
+        share = np.float32((sweep >= _SWEEPS // 2) / counted)
         for row in range(len(rows.rhs)):
             change = np.float32(_DUAL_STEP) * (max(state.pressure[row], zero) - rows.dual[row])
             dual = rows.dual[row] + change

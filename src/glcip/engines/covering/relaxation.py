@@ -6,12 +6,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from glcip.engines.covering.columns import covering_columns
+from glcip.engines.covering.columns import Slots, covering_columns
 from glcip.engines.covering.cut_rows import Rows, coverage_row, entries_by_node
-from glcip.engines.covering.descent import SWEEPS, descend
+from glcip.engines.covering.descent import descend, descent_work
 from glcip.engines.covering.pricing import Pricer
 from glcip.engines.covering.tabu_cuts import EVERYONE, Effort, Separator
-from glcip.engines.covering.working import Working, filled
+from glcip.engines.covering.working import Filled, Working, filled
 from glcip.engines.heuristics.smoothing import typical_payment
 from glcip.kernels.random_numbers import generator
 from glcip.kernels.vectors import WIDTH
@@ -47,6 +47,24 @@ class Cutting(NamedTuple):
     age: int
 
 
+class Cutter:
+    def __init__(self, problem: Problem, slots: Slots, seed: int, thread: int) -> None:
+        self._problem, self._random = problem, np.random.default_rng([seed, thread])
+        self._separator = Separator(slots, generator(seed, thread))
+
+    def renewed(self, rows: Rows, lanes: Filled, cutting: Cutting) -> tuple[Rows, int]:
+        """The rows less the idle ones and with violated ones; and the work done."""
+        nodes, random = self._problem.nodes, self._random
+        seeds = random.permutation(nodes)[: _MOST_SEEDS + nodes // 5]
+        if nodes <= _WHOLE_WALK_NODES:
+            seeds[0] = EVERYONE
+        flips = cutting.flips[int(random.random() * len(cutting.flips))]
+        effort = Effort(flips, cutting.laps, nodes - self._problem.target + 1)
+        cuts, work = self._separator.cuts(lanes, seeds, effort)
+        rows = rows.renewed(cuts, cutting.age)
+        return rows, work + 2 * len(rows.node) + 60 * nodes + 30_000
+
+
 class Relaxation:
     """What all subproblems of one problem share, with one thread's scratch space."""
 
@@ -62,9 +80,8 @@ class Relaxation:
         return twin
 
     def _equip(self, thread: int) -> None:
-        self._random = np.random.default_rng([self._seed, thread])
         self._pricer = Pricer(self.columns)
-        self._separator = Separator(self.slots, generator(self._seed, thread))
+        self._cutter = Cutter(self._problem, self.slots, self._seed, thread)
 
     def root(self) -> Subproblem:
         start, nodes = self.columns.start.astype(np.int32), self._problem.nodes
@@ -79,16 +96,9 @@ class Relaxation:
         duals = descend(filled(self.columns, working), rows, entries, self.unit)
         bound, pricing = self._pricer.price(working, rows, entries, duals, wanted)
         subproblem.bound = max(subproblem.bound, bound)
-        return bound, (SWEEPS + 2) * (4 * len(rows.node) + 200 * nodes) + pricing + 40_000
+        return bound, descent_work(rows, nodes) + pricing
 
     def cut(self, subproblem: Subproblem, cutting: Cutting) -> int:
-        """Drop the idle rows and add violated ones; returns the work done."""
-        nodes, random = self._problem.nodes, self._random
-        seeds = random.permutation(nodes)[: _MOST_SEEDS + nodes // 5]
-        if nodes <= _WHOLE_WALK_NODES:
-            seeds[0] = EVERYONE
-        flips = cutting.flips[int(random.random() * len(cutting.flips))]
-        effort = Effort(flips, cutting.laps, nodes - self._problem.target + 1)
-        cuts, work = self._separator.cuts(filled(self.columns, subproblem.working), seeds, effort)
-        subproblem.rows = subproblem.rows.renewed(cuts, cutting.age)
-        return work + 2 * len(subproblem.rows.node) + 60 * nodes + 30_000
+        lanes = filled(self.columns, subproblem.working)
+        subproblem.rows, work = self._cutter.renewed(subproblem.rows, lanes, cutting)
+        return work

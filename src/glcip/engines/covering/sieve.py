@@ -45,7 +45,7 @@ def sieving(run: Run) -> Iterator[int]:
         yield _WORK_PER_ARC * (problem.instance.arcs + 10 * relaxed.problem.instance.arcs)
         if reduction.spans:
             rest = Run(reduction.unsolved(), cutoff=run.ceiling - settled)
-            tree = Tree(rest)
+            tree = Tree(rest, weighs_all_arcs=False)
             for work in tree.rounds():
                 run.prove(settled + rest.bound)
                 yield work

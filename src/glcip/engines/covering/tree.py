@@ -6,11 +6,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from glcip.engines.covering.hubs.whole import WholeRelaxation
 from glcip.engines.covering.open_subproblems import Frontier, Outline
 from glcip.engines.covering.relaxation import Cutting, Relaxation, Subproblem
 from glcip.engines.covering.rounding import heaviest_order, rounded_order
 from glcip.engines.covering.splits import Brancher, Split
 from glcip.engines.run import Run
+from glcip.engines.turns import Engine, interleaved
 from glcip.model.goal import Twists
 
 
@@ -28,6 +30,9 @@ _FROM_OUTLINE = _IN_TREE._replace(rounds=6)
 # cutting goes on where the gap is wide.
 _FARTHEST, _USUAL_NODES = 3, 100
 _WORK_PER_COLUMN = 100
+# If this share of the influence is granted, the root is also solved with generated columns. That
+# has as much time as the listed columns, or this multiple once its bound is the better one.
+_MUCH, _LEADING_SHARE = 0.002, 4.0
 
 
 class Tree:
@@ -35,8 +40,8 @@ class Tree:
 
     TWISTS = Twists.NONE
 
-    def __init__(self, run: Run) -> None:
-        self._run = run
+    def __init__(self, run: Run, weighs_all_arcs: bool = True) -> None:
+        self._run, self._weighs_all_arcs = run, weighs_all_arcs
         self._open = Frontier()
         self.bound = 0.0
         self.is_at_root = True
@@ -72,10 +77,25 @@ class Tree:
         self._relaxation = relaxation = Relaxation(self._run.problem, self._run.seed)
         self._root = relaxation.root()
         yield _WORK_PER_COLUMN * len(relaxation.columns.mask)
-        yield from self._tighten(relaxation, self._root, _AT_ROOT)
+        listed = self._tighten(relaxation, self._root, _AT_ROOT)
+        granted = relaxation.slots.granted.sum(dtype=float)
+        if self._weighs_all_arcs and granted > _MUCH * relaxation.slots.weight.sum(dtype=float):
+            yield from interleaved(self._run, [Engine(listed), self._without_grants()])
+        else:
+            yield from listed
         self._brancher = Brancher(relaxation.slots, relaxation.columns)
         self._open.push(self._root)
         self.is_at_root = False
+
+    def _without_grants(self) -> Engine:
+        whole = WholeRelaxation(self._run.problem, self._run.seed)
+
+        def slices() -> Iterator[int]:
+            for work in whole.rounds():
+                self._report(whole.bound)
+                yield work
+
+        return Engine(slices(), lambda: _LEADING_SHARE if whole.bound > self._root.bound else 1.0)
 
     def _is_beaten(self, subproblem: Subproblem | Outline) -> bool:
         return subproblem.bound > self._dearest_wanted()

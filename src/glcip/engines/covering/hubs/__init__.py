@@ -1,0 +1,1 @@
+"""The covering LP over all arcs, for nodes that have too many columns to list."""
