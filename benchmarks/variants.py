@@ -5,6 +5,7 @@ Usage: python benchmarks/variants.py $GLCIP_DATA [numbers] [any] [sizes] [goals]
 
 import argparse
 import csv
+import itertools
 import math
 import statistics
 import time
@@ -23,11 +24,13 @@ from glcip.engines.search.dense import DenseExplorer
 from glcip.engines.search.reaching import ReachSearch
 from glcip.engines.search.searcher import searching
 from glcip.engines.search.splitting import root
-from glcip.engines.search.subtree import EXHAUSTED
+from glcip.engines.search.subtree import EXHAUSTED, PAUSED
 from glcip.engines.turns import Engine, take_turns
-from glcip.model.graph import build_graph, owners
+from glcip.io.network.conventions import benchmark_instance
+from glcip.model.graph import build_graph, incoming_weight, owners
 from glcip.model.instance import Instance
 from glcip.model.problem import Problem
+from glcip.solver.warm_up import warm_up_engines
 
 # Graph, α and Γ of cases that take 0.1 to 3 s as published.
 CASES = (
@@ -55,8 +58,8 @@ CASES = (
 ANY_CASES = CASES[:4]
 SIZES, DECIMALS = (128, 129, 256, 500, 1000), (2, 6, 12)
 TIME_LIMIT = 60
-# The work that a rate is measured on.
-RATE_WORK = 100_000_000
+# The work that a rate is measured on, and on how many networks.
+RATE_WORK, SEEDS = 50_000_000, 4
 
 
 def path_of(data: Path, graph: str) -> Path:
@@ -113,6 +116,13 @@ def any_amount(data: Path) -> None:
         print(f"{graph:17} α {alpha} Γ {gamma}, any amount: {text}", flush=True)
 
 
+def deep_network(nodes: int, seed: int) -> Instance:
+    """A small world in which each node needs half of its influence, so that plans are long."""
+    graph = glcip.generate(nodes=nodes, degree=12, rewire=0.3, seed=seed).graph
+    thresholds = incoming_weight(graph) // 2
+    return benchmark_instance(graph, thresholds, int(thresholds.max()))
+
+
 def time_per_state(instance: Instance) -> float:
     """In nanoseconds, for the first budget that takes a while to refute for half of the nodes."""
     problem = Problem.of(instance, 1, instance.nodes // 2)
@@ -122,19 +132,23 @@ def time_per_state(instance: Instance) -> float:
         explorer.load(root(problem))
         states, began = explorer.states, time.process_time()
         end, _ = explorer.advance(budget, RATE_WORK)
+    assert end == PAUSED, "a plan was found too soon to measure a rate"
     return 1e9 * (time.process_time() - began) / (explorer.states - states)
 
 
 def sizes(_: Path) -> None:
-    graphs = {n: glcip.generate(nodes=n, degree=12, rewire=0.3, seed=1) for n in SIZES}
-    variants = {f"{nodes} nodes": instance for nodes, instance in graphs.items()}
-    for places in DECIMALS:
-        variants[f"128 nodes, {places} decimals"] = with_decimals(graphs[128], places)
-    variants["500 nodes, 2 decimals"] = with_decimals(graphs[500])
-    usual = time_per_state(graphs[SIZES[0]])
-    for name, instance in variants.items():
-        taken = time_per_state(instance)
-        print(f"{name}: {taken:.0f} ns a state, {taken / usual:.1f} times", flush=True)
+    kinds = [(nodes, 0) for nodes in SIZES] + [(128, places) for places in DECIMALS] + [(500, 2)]
+    times: dict[tuple[int, int], list[float]] = {kind: [] for kind in kinds}
+    for seed, (nodes, places) in itertools.product(range(SEEDS), kinds):
+        instance = deep_network(nodes, seed)
+        instance = with_decimals(instance, places) if places else instance
+        times[nodes, places].append(time_per_state(instance))
+    usual = statistics.geometric_mean(times[kinds[0]])
+    for nodes, places in kinds:
+        taken = statistics.geometric_mean(times[nodes, places])
+        print(
+            f"{nodes} nodes, {places} decimals: {taken:.0f} ns a state, {taken / usual:.1f} times"
+        )
 
 
 def goals(data: Path) -> None:
@@ -171,6 +185,7 @@ def main() -> None:
     parser.add_argument("data", type=Path)
     parser.add_argument("parts", nargs="*", help=f"of {', '.join(PARTS)}; by default all")
     arguments = parser.parse_args()
+    warm_up_engines()
     for part in arguments.parts or PARTS:
         PARTS[part](arguments.data)
 

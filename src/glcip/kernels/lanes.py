@@ -10,9 +10,8 @@ from typing import Any, TypeAlias
 
 import numpy as np
 from llvmlite import ir
-from numba import from_dtype, types
+from numba import extending, from_dtype, types
 from numba.core import cgutils
-from numba.extending import intrinsic
 
 from glcip.kernels.arrays import Array
 from glcip.kernels.simd import operation, register
@@ -23,6 +22,8 @@ _CACHE_LINE = 64
 
 Numbers: TypeAlias = Any
 NodeSet: TypeAlias = Any
+# Untyped, since callers leave out an intrinsic's first argument.
+intrinsic: Any = extending.intrinsic
 
 _INT, _INT_IR = types.int64, ir.IntType(64)
 _SET_IR = ir.IntType(LANES)
