@@ -2,18 +2,22 @@ import itertools
 import math
 from dataclasses import replace
 
+import networkx as nx
 import numpy as np
 from hypothesis import assume, given
 from hypothesis import strategies as st
 
+import glcip
 from glcip.engines.heuristics.construction import by_out_influence
 from glcip.engines.reach.episodes import trading
+from glcip.engines.reach.splicing import places_of_difference, spliced
 from glcip.engines.reach.trader import Trader
 from glcip.engines.reach.trades import Terms
 from glcip.engines.reach_run import ReachRun
 from glcip.engines.run import Run
 from glcip.kernels.random_numbers import generator
 from glcip.model.plan import order_within, settle
+from glcip.model.problem import Problem
 from tests.goals import best_within, goal_problem, goal_problems, least_cost, some_budget
 
 
@@ -59,3 +63,14 @@ def test_trades_for_a_target_keep_only_plans_that_meet_it(problem):
     list(itertools.islice(trading(run, 0), 100))
     assert best <= run.cost <= first
     assert problem.is_met_by(order_within(problem, np.array(run.plan.costs)))
+
+
+def test_splicing_takes_the_better_half_of_each_plan():
+    """Each plan seeds the hub of one star, and a leaf of the other."""
+    stars = nx.disjoint_union(nx.star_graph(4), nx.star_graph(4))
+    instance = glcip.from_networkx(stars, threshold="50%", incentives="seed")
+    problem = Problem.of(instance, 1, instance.nodes)
+    one, other = (settle(problem, np.array(seeds)) for seeds in ([0, 6], [1, 5]))
+    places = places_of_difference(problem, one, other)
+    assert sorted(place.tolist() for place in places) == [[0, 1], [5, 6]]
+    assert np.flatnonzero(spliced(problem, one, other, places, one.cost)).tolist() == [0, 5]

@@ -13,6 +13,7 @@ import numpy as np
 
 from glcip.engines.reach.elite import QUOTA_WEIGHT, Elite
 from glcip.engines.reach.rankings import regional_ranking
+from glcip.engines.reach.splicing import places_of_difference, spliced
 from glcip.engines.reach.trader import Trader
 from glcip.engines.reach.trades import Terms
 from glcip.engines.reach_run import ReachRun
@@ -42,6 +43,9 @@ _REGION_SIZES, _FRESH_LEEWAYS, _SWOLLEN_LEEWAYS, _BACK_AT = (0.2, 1.5), (0.75, 2
 # A plan that reaches this multiple of its target hangs on one great cascade, which a plan grown
 # from this part of its cost may do without.
 _OVERSHOOT, _SEEDLING = 1.2, 0.5
+# Splicing two plans gets at most this share of an episode's work. It takes a replay for each place
+# and so many more, each of this much work for a node or an active node's arc.
+_SPLICING_SHARE, _SPLICING_REPLAYS, _REPLAY_WORK = 0.2, 5, 3
 # Under a budget, the pressure of the quotas moves by these factors in a sweep, within these limits.
 _PRESSING, _EASING, _PRESSURES = 1.4, 0.85, (0.5, 1e6)
 # The temperature falls in at least so many steps; and a cooling has this many slots' visits extra.
@@ -83,10 +87,12 @@ class _Episodes:
                 elite.admit(known := plan)
             cooling, to_match = self._next_cooling(episode), elite.merit(elite.best)
             credit = self._random.choice(_CREDITS) if episode else _CREDITS[1]
+            best, began = elite.best, self._work
             plan = yield from self._cool(cooling, credit)
             if episode and elite.merit(plan) >= _PROMISING * to_match:
                 polish = _Cooling(plan.costs, 1, _POLISH_HEATS, _POLISH_SWEEPS * cooling.sweeps)
-                yield from self._cool(polish, _POLISH_CREDIT)
+                plan = yield from self._cool(polish, _POLISH_CREDIT)
+            yield self._splice(best, plan, _SPLICING_SHARE * (self._work - began))
 
     def _budget(self, leeway: float = 1) -> int:
         run = self._run
@@ -159,10 +165,23 @@ class _Episodes:
                 self._run.offer(order_within(problem, trader.payments()))
                 unnoted, offered = 0, trader.record
             yield work
-        return self._finish()
+        return self._keep(trader.payments())
 
-    def _finish(self) -> Plan:
-        run, order = self._run, order_within(self._problem, self._trader.payments())
+    def _splice(self, one: Plan, other: Plan, allowed: float) -> int:
+        """Give the better plan the other's good parts. Returns the work, about that allowed."""
+        problem = self._problem
+        base, other = sorted((one, other), key=self._elite.merit, reverse=True)
+        arcs = np.diff(problem.graph.out_start)[base.order].sum()
+        replay = int(_REPLAY_WORK * (problem.nodes + arcs))
+        if (count := int(allowed / replay) - _SPLICING_REPLAYS) < 2:
+            return 0
+        places = places_of_difference(problem, base, other)
+        places = [places[at] for at in self._random.permutation(len(places))[:count]]
+        self._keep(spliced(problem, base, other, places, self._budget()))
+        return replay * (len(places) + _SPLICING_REPLAYS)
+
+    def _keep(self, payments: Array) -> Plan:
+        run, order = self._run, order_within(self._problem, payments)
         plan = settle(self._problem, order, run.budget if isinstance(run, ReachRun) else NEVER - 1)
         run.keep(plan)
         self._elite.admit(plan)

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from glcip.engines.bounds.outlay import grains_of
 from glcip.engines.reach_run import ReachRun
 from glcip.engines.run import Run
 from glcip.kernels.arrays import Array
@@ -26,7 +27,7 @@ def unaided_prices(problem: Problem) -> Array:
 
 def strength_of(problem: Problem) -> Array:
     """A node's value, and of each neighbour's the share of the threshold that it provides."""
-    graph, free, values = problem.graph, problem.prices.free, values_of(problem)
+    graph, free, values = problem.graph, grains_of(problem).enough, values_of(problem)
     shares = (
         np.minimum(graph.out_weight, free[graph.out_node]) * (values / free.clip(1))[graph.out_node]
     )
@@ -51,7 +52,7 @@ def regional_ranking(problem: Problem, centre: int, size: int, prices: Array) ->
     region: Array = np.array([centre])
     heat: Array = np.ones(1)
     for _ in range(_DIFFUSION_STEPS):
-        arcs, degrees = _arcs_of(graph.out_start, region)
+        arcs, degrees = arcs_of(graph.out_start, region)
         ends = np.concatenate((region, graph.out_node[arcs]))
         region, places = np.unique(ends, return_inverse=True)
         heat = np.bincount(
@@ -59,7 +60,7 @@ def regional_ranking(problem: Problem, centre: int, size: int, prices: Array) ->
         )
         kept = best_first(heat / (graph.in_start[region + 1] - graph.in_start[region] + 1))[:size]
         region, heat = region[kept], heat[kept]
-    arcs, degrees = _arcs_of(graph.in_start, region)
+    arcs, degrees = arcs_of(graph.in_start, region)
     needs = np.repeat(free[region], degrees)
     shares = np.minimum(graph.in_weight[arcs], needs) / needs.clip(1)
     helpers, places = np.unique(np.concatenate((region, graph.in_node[arcs])), return_inverse=True)
@@ -67,7 +68,7 @@ def regional_ranking(problem: Problem, centre: int, size: int, prices: Array) ->
     return helpers[best_first(strength / prices[helpers].clip(1))]
 
 
-def _arcs_of(start: Array, nodes: Array) -> tuple[Array, Array]:
+def arcs_of(start: Array, nodes: Array) -> tuple[Array, Array]:
     """The nodes' entries in a CSR array, and how many each has."""
     degrees = start[nodes + 1] - start[nodes]
     firsts = start[nodes] - (np.cumsum(degrees) - degrees)

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from glcip.engines.bounds.outlay import grains_of
 from glcip.engines.reach import layers, ledger, trades
 from glcip.engines.reach.candidates import Candidates
 from glcip.engines.reach.rankings import best_first, strength_of, unaided_prices, values_of
@@ -41,9 +42,10 @@ class Trader:
             layers.empty_layers(problem), ledger.empty_ledger(nodes), candidates, sweep, random
         )
         usual_arc = incoming_weight(problem.graph) / np.diff(problem.graph.in_start).clip(1)
-        self._market.layers.offset[:] = (
-            _NEAR_ARCS * usual_arc + _NEAR_SHARE * problem.prices.free
-        ).clip(1)
+        self._need = grains_of(problem).enough.clip(1)
+        self._near = (_NEAR_ARCS * usual_arc + _NEAR_SHARE * self._need).clip(1).astype(np.float32)
+        # To lack half an arc is to lack a whole one.
+        self._market.layers.offset[:] = self._near + (self._need - problem.prices.free)
 
     @property
     def cost(self) -> int:
@@ -78,10 +80,9 @@ class Trader:
     def adopt(self, payments: Array, credit: float) -> None:
         """Start from these payments. A node about to tip counts for `credit` of its value."""
         problem, market = self._problem, self._market
-        values, free = values_of(problem) + _LEAST_VALUE, problem.prices.free.clip(1)
-        offset = market.layers.offset
-        market.layers.height[:] = credit * values * offset * (1 + offset / free)
-        market.layers.jump[:] = (1 - credit) * values
+        values, near, offset = values_of(problem) + _LEAST_VALUE, self._near, market.layers.offset
+        market.layers.height[:] = height = credit * values * near * (1 + near / self._need)
+        market.layers.jump[:] = values - height * (1 / offset - 1 / (problem.prices.free + offset))
         layers.clear(problem, market.layers)
         ledger.clear(market.ledger)
         market.candidates.rate[:] = self._rates
