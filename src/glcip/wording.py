@@ -1,7 +1,10 @@
 """Numbers and labels as people read them, the same in the terminal, a notebook and the report."""
 
+from collections.abc import Iterable
+
 # Above this gap, a summary explains that it is the bound that may be poor.
 WEAK_BOUND_GAP = 0.25
+_NAMES_LISTED = 20
 
 
 def printable(value: object) -> str:
@@ -26,6 +29,13 @@ def shown(text: object) -> str:
     """A value from a file, quoted and short enough for a message."""
     text = str(text)
     return repr(text if len(text) <= 60 else text[:57] + "...")
+
+
+def listed(names: Iterable[object]) -> str:
+    """The first few names, for a message."""
+    quoted = [shown(name) for name, _ in zip(names, range(_NAMES_LISTED + 1), strict=False)]
+    others = " and others" * (len(quoted) > _NAMES_LISTED)
+    return ", ".join(quoted[:_NAMES_LISTED]) + others or "none"
 
 
 def percent(share: float) -> str:

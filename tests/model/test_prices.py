@@ -5,13 +5,13 @@ import numpy as np
 import pytest
 from hypothesis import given
 
+import glcip
 from glcip.model.cascade import cascade
 from glcip.model.graph import build_graph
 from glcip.model.instance import Instance, same_menu
 from glcip.model.numbers import NEVER
 from glcip.model.plan import settle
 from glcip.model.prices import build_prices, prices_at
-from glcip.model.problem import target_of
 from tests import brute_force
 from tests.strategies import gammas, instances, problems
 
@@ -47,7 +47,7 @@ def test_a_power_that_meets_the_threshold_exactly_activates(weight, gamma, thres
 
 @pytest.mark.parametrize(("alpha", "target"), [(0.07, 7), (0.071, 8), (0, 0), (1, 100), (0.55, 55)])
 def test_target_comes_from_the_decimal_as_typed(alpha, target):
-    assert target_of(alpha, 100) == target
+    assert glcip.solve(glcip.generate(nodes=100), alpha=alpha, time_limit=0).target == target
 
 
 @given(instances(), gammas)

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from glcip import __version__
 from glcip.errors import InputError
 from glcip.model.instance import Instance
-from glcip.model.problem import checked_gamma, target_of
+from glcip.model.problem import alpha_of, checked_gamma
 from glcip.solver.methods import method_named
 
 
@@ -55,7 +55,7 @@ def settings_grid(
 ) -> list[Settings]:
     """Every combination, checked now rather than hours into the campaign."""
     for alpha in alphas:
-        target_of(alpha, 1)
+        alpha_of(alpha)
     for gamma in gammas:
         checked_gamma(gamma)
     for method in methods:

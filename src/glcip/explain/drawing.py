@@ -72,7 +72,7 @@ def place_labels(
         look: dict[str, Any] = {"fontsize": 8, "parse_math": False, "bbox": backing, "zorder": 5}
         text = ax.annotate(words, points[node], (0, 0), textcoords="offset points", **look)
         text.set_in_layout(False)
-        free = []
+        free: list[tuple[int, int, Any]] = []
         for side in _SIDES:
             box = _moved(text, side, gap).padded(2)
             is_inside = frame.contains(*box.min) and frame.contains(*box.max)

@@ -109,7 +109,9 @@ def plot_network(
     kept = simulation.protected
     for nodes, marker, scale in ((~paid & ~kept, "o", 1), (paid, "D", 1.2), (kept, "s", 1.6)):
         look: dict[str, Any] = {"c": fills[nodes], "edgecolors": edges[nodes], "linewidths": 0.7}
-        ax.scatter(*points[nodes].T, s=size * scale, marker=marker, zorder=2, **look)
+        ax.scatter(
+            points[nodes, 0], points[nodes, 1], s=size * scale, marker=marker, zorder=2, **look
+        )
     _add_key(ax, simulation, groups)
     ax.set_axis_off()
     ax.margins(0.08)

@@ -22,13 +22,12 @@ from glcip.io.network.node_table import join_nodes
 from glcip.io.network.reading_options import LAYOUTS, Reading
 from glcip.io.network.values import with_values
 from glcip.io.tables.archives import Archive, is_archive
-from glcip.io.tables.column_names import listed
 from glcip.io.tables.frames import frame_table
 from glcip.io.tables.table import Table
 from glcip.io.tables.unpacking import stored, unpacked
 from glcip.model.instance import Instance
 from glcip.model.numbers import Number
-from glcip.wording import shown
+from glcip.wording import listed, shown
 
 _READ_AS_THEN = (
     "The file was read as it was when the result was saved, by an earlier release of glcip. "

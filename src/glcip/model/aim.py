@@ -12,13 +12,13 @@ from glcip.errors import InputError
 from glcip.kernels.arrays import Array
 from glcip.model.cascade import Cascade, cascade
 from glcip.model.goal import NO_DEADLINE, NO_GROUP, Goal, counting
-from glcip.model.groups import Groups, Part, breakdown, groups_by, listed
+from glcip.model.groups import Groups, Part, breakdown, groups_by
 from glcip.model.instance import Instance
 from glcip.model.numbers import Number, unscaled
 from glcip.model.payments import amounts_paid, costs_of
 from glcip.model.problem import Problem
 from glcip.model.result_fields import GroupReach, ResultFields
-from glcip.wording import counted, number, shown
+from glcip.wording import counted, listed, number, shown
 
 
 class Aim:
@@ -138,7 +138,7 @@ class Aim:
         is_late = problem.is_met_by(ever)
         reached = in_time if is_late else ever
         rows = zip(self.groups.names, problem.goal.quota, self.by_group(reached), strict=False)
-        lacks = [(f"group {shown(name)} needs", *row) for name, *row in rows if row[0] > row[1]]
+        lacks = [(f"group {shown(name)} needs", due, got) for name, due, got in rows if due > got]
         subject, need, most = (
             *lacks,
             ("the target is", problem.target, problem.worth_of(reached)),

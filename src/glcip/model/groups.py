@@ -10,9 +10,7 @@ from glcip.kernels.arrays import Array
 from glcip.model.goal import NO_GROUP
 from glcip.model.instance import Instance
 from glcip.model.numbers import Number, unscaled
-from glcip.wording import shown
-
-_NAMES_SHOWN = 12
+from glcip.wording import listed, shown
 
 
 class Groups(NamedTuple):
@@ -75,11 +73,6 @@ def breakdown(instance: Instance, column: str, active: Array, costs: Array) -> t
         ]
     rows = map(Part._make, zip((*groups.names, None), *counts, spent, values, strict=True))
     return tuple(row for row in rows if row.nodes)
-
-
-def listed(names: Any) -> str:
-    more = f" and {len(names) - _NAMES_SHOWN:,} more" if len(names) > _NAMES_SHOWN else ""
-    return ", ".join(shown(name) for name in list(names)[:_NAMES_SHOWN]) + more
 
 
 def _text(cell: Any) -> str:

@@ -58,12 +58,12 @@ class Instance:
     cost_scale: int = 1
     # The benchmark's rule: a node activates half a unit short of its threshold.
     rounded: bool = False
-    # Each node's own cost, which its menu includes, so that a converted copy can say so.
-    cost_factors: Array | None = None
     # The keywords that make `glcip.read` give this instance again; results record them.
     read_options: Mapping[str, Any] = field(default_factory=dict)
     # What was read and assumed, a sentence each.
     notes: tuple[str, ...] = ()
+    # Each node's own cost, which its menu includes, so that a converted copy can say so.
+    cost_factors: Array | None = None
     # Guesses that change the network, and likely slips in the file, a sentence each.
     warnings: tuple[str, ...] = ()
     # What each node is worth, in units of `1 / value_scale`; None where nodes are counted.

@@ -27,11 +27,6 @@ def alpha_of(alpha: Share | None) -> Fraction:
     return share
 
 
-def target_of(alpha: Share | None, nodes: int) -> int:
-    """⌈α·n⌉."""
-    return math.ceil(alpha_of(alpha) * nodes)
-
-
 def checked_gamma(gamma: Number) -> float:
     if exact(gamma, "gamma") <= 0:
         raise InputError(f"gamma must be above 0, not {gamma}")

@@ -36,7 +36,7 @@ from glcip.model.problem import Problem
 # Beyond this many nodes and arcs times rounds, even the first LP takes minutes.
 _MOST_SIZE = 200_000
 # SCIP's turns grow, since it is slow to resume: in tree nodes, and seconds under a time limit.
-_FIRST_NODES, _FIRST_SECONDS, _GROWTH = 20, 0.3, 1.5
+_FIRST_NODES, _FIRST_SECONDS, _GROWTH = 20.0, 0.3, 1.5
 _FIRST_SECONDS_PER_ROW, _WORK_PER_ROW = 5e-5, 30_000
 
 
@@ -100,7 +100,7 @@ class RoundModel(Program):
         arcs, needs, paid = arcs_into(graph, node), self._need[levels], self.u[levels][1:]
         eased = -np.diff(needs)
         if needs[0] > 0:
-            unaided = paid[-1:] if needs[-1] == 0 else []
+            unaided = paid[-1:] if needs[-1] == 0 else paid[:0]
             yield row((1, self.x[0, node]), (-1, unaided), high=0)
         for level in np.flatnonzero(needs):
             weights = np.minimum(self._weight[arcs], needs[level])

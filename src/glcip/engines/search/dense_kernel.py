@@ -218,7 +218,7 @@ def _levels_within(tables: Tables, amount: int) -> int:
 
 
 @subroutine
-def _price_at(rounding: Rounding, lane: int, deficit: int) -> int:
+def _price_at(rounding: Rounding, lane: int, deficit: Any) -> int:
     influence = (rounding.full_deficit[lane] - deficit) * rounding.unit[lane]
     return price(rounding.prices, rounding.node[lane], influence)
 
@@ -239,7 +239,7 @@ def _list_candidates(tables: Tables, stack: Stack, frame: Any, levels: int) -> i
 
 
 @subroutine
-def _start_wave(stack: Stack, blocks: int, count: int) -> int:
+def _start_wave(stack: Stack, blocks: int, count: Any) -> int:
     """Make a wave of the first `count` pending nodes, and return the first of them."""
     lane = -1
     for block in range(blocks):

@@ -124,8 +124,8 @@ def _reach(row: Row) -> str:
 
 def _on_cost(ours: Row, best: Row) -> str:
     if not ours.meets_target:
-        theirs = f"{best.strategy} does, at a cost of {number(best.cost)}"
-        rivals = theirs if best.meets_target else "no rival meets it either"
+        success = f"{best.strategy} does, at a cost of {number(best.cost)}"
+        rivals = success if best.meets_target else "no rival meets it either"
         return f"glcip found no plan that meets the target; {rivals}."
     deed = f"{_name(ours)} meets the target at a cost of {number(ours.cost)}"
     if not best.meets_target:

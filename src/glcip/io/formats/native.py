@@ -32,7 +32,7 @@ _SCALES = [10**power for power in range(19)]
 
 def native_text(instance: Instance) -> str:
     graph, menus = instance.graph, instance.menus
-    fields = {
+    fields: dict[str, Any] = {
         "kind": _KIND,
         "format": 1 if instance.values is None else 2,
         "scale": int(instance.scale),
@@ -141,7 +141,7 @@ def _instance(fields: dict[str, Any]) -> Instance:
         fields["scale"],
         fields["cost_scale"],
         fields["rounded"],
-        _factors(fields.get("cost_included"), nodes),
+        cost_factors=_factors(fields.get("cost_included"), nodes),
         values=_array(fields, "values") if has_values else None,
         value_scale=scales[2],
         attributes=_attributes(fields, nodes),

@@ -12,9 +12,9 @@ from glcip.io.network.roles import (
     TIME,
     pair_columns,
 )
-from glcip.io.tables.column_names import listed, roles_in, simplified
+from glcip.io.tables.column_names import roles_in, simplified
 from glcip.io.tables.table import Table
-from glcip.wording import shown
+from glcip.wording import listed, shown
 
 # The rows that a guess looks at.
 SAMPLE = 4000

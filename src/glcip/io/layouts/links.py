@@ -12,12 +12,12 @@ from glcip.io.network.reading_options import Reading
 from glcip.io.network.roles import EDGE_ROLES
 from glcip.io.network.row_filters import Condition, passing
 from glcip.io.tables.arrow import matching, texts, to_arrow
-from glcip.io.tables.column_names import listed, simplified
+from glcip.io.tables.column_names import simplified
 from glcip.io.tables.decimals import hundredths
 from glcip.io.tables.parsing import numbers, require
 from glcip.io.tables.table import Table, by_line
 from glcip.kernels.arrays import Array
-from glcip.wording import counted, shown
+from glcip.wording import counted, listed, shown
 
 # Columns whose different values may be different networks.
 _KINDS = ("relation", "relationship", "relationtype", "tietype", "edgetype", "layer", "wave")

@@ -13,10 +13,10 @@ from glcip.io.network.reading_options import Reading
 from glcip.io.network.roles import EDGE_ROLES, NODE_ROLES, PERSON, nomination_columns
 from glcip.io.network.row_filters import passing
 from glcip.io.tables.arrow import texts
-from glcip.io.tables.column_names import listed, roles_in, simplified
+from glcip.io.tables.column_names import roles_in, simplified
 from glcip.io.tables.table import Origin, Table, refuse_repeats
 from glcip.kernels.arrays import Array
-from glcip.wording import counted, shown
+from glcip.wording import counted, listed, shown
 
 Groups = dict[str, list[int]]
 

@@ -10,13 +10,13 @@ import pyarrow.compute as pc
 
 from glcip.errors import InputError
 from glcip.io.tables.arrow import distinct, matching, replaced, to_numpy
-from glcip.io.tables.column_names import listed, simplified
+from glcip.io.tables.column_names import simplified
 from glcip.io.tables.context import Context
 from glcip.io.tables.own_columns import NO_NUMBER
 from glcip.io.tables.parsing import signed_numbers
 from glcip.io.tables.table import Table
 from glcip.kernels.arrays import Array
-from glcip.wording import shown
+from glcip.wording import listed, shown
 
 _ORDERS: dict[str, Callable[[Any, Any], Any]] = {
     ">=": operator.ge,

@@ -11,9 +11,8 @@ from typing import Any
 
 from glcip.errors import InputError
 from glcip.io.files import FilePath
-from glcip.io.tables.column_names import listed
 from glcip.io.tables.unpacking import drained, unpacked
-from glcip.wording import shown
+from glcip.wording import listed, shown
 
 _NOT_DATA = re.compile(
     r"^(readme|read_me|licen[cs]e|copying|citation|changelog|codebook|meta\.|ent\.|gprops\.|~\$)"

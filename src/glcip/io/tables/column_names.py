@@ -1,9 +1,7 @@
 """Finding columns by their names."""
 
 import re
-from collections.abc import Callable, Iterable, Mapping, Sequence
-
-from glcip.wording import shown
+from collections.abc import Callable, Mapping, Sequence
 
 
 class Roles(dict[str, tuple[str, ...]]):
@@ -22,12 +20,6 @@ class Roles(dict[str, tuple[str, ...]]):
     ) -> None:
         super().__init__(names)
         self.pair, self.heads_other_table, self.header_words = pair, heads_other_table, header_words
-
-
-def listed(names: Iterable[object]) -> str:
-    """Names for a message."""
-    quoted = [shown(name) for name, _ in zip(names, range(21), strict=False)]
-    return ", ".join(quoted[:20]) + " and others" * (len(quoted) > 20) or "none"
 
 
 def simplified(name: str) -> str:

@@ -11,12 +11,12 @@ import pyarrow.compute as pc
 from glcip.errors import InputError
 from glcip.io.files import FilePath
 from glcip.io.tables.arrow import Cells, distinct, sizes, texts, to_arrow, to_numpy
-from glcip.io.tables.column_names import Roles, candidates, listed
+from glcip.io.tables.column_names import Roles, candidates
 from glcip.io.tables.context import Context
 from glcip.io.tables.rows import Rows
 from glcip.io.tables.spreadsheet_text import unescape_cell
 from glcip.kernels.arrays import Array
-from glcip.wording import shown
+from glcip.wording import listed, shown
 
 # From here on Arrow writes a float with an exponent.
 _LONG_FLOAT = 1e10

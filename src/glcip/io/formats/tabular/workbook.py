@@ -15,13 +15,13 @@ from glcip.io.network.instance_tables import losses_in_tables, tables_of
 from glcip.io.network.node_table import join_nodes
 from glcip.io.network.reading_options import Reading
 from glcip.io.network.roles import EDGE_ROLES, NODE_ROLES, NODEXL_PAIR, pair_columns
-from glcip.io.tables.column_names import Roles, listed, roles_in, simplified
+from glcip.io.tables.column_names import Roles, roles_in, simplified
 from glcip.io.tables.headers import find_table, header_row, top_rows
 from glcip.io.tables.rows import Rows
 from glcip.io.tables.sheets import read_sheets, workbook_bytes
 from glcip.io.tables.table import Table
 from glcip.model.instance import Instance
-from glcip.wording import counted, shown
+from glcip.wording import counted, listed, shown
 
 _DIRECTEDNESS = ("Graph Directedness", "Graph Type")
 _VERTEX = Roles({"id": ("vertex",)})
