@@ -18,6 +18,7 @@ from glcip.engines.reduction.presolve import reduce
 from glcip.engines.run import Run
 from glcip.engines.search.deepening import Deepening
 from glcip.engines.search.dense import DenseExplorer
+from glcip.engines.search.forts import Forts
 from glcip.engines.search.searcher import searching
 from glcip.engines.search.sparse import SparseExplorer
 from glcip.engines.search.splitting import root
@@ -54,6 +55,7 @@ def warm_up_engines() -> None:
     general.load(root(run.problem))
     general.advance(0, 1)
     next(searching(run, Deepening(run)))
+    Forts(run.problem).branches(root(run.problem))
     _warm_up_lanes()
     list(itertools.islice(improving(run, 0), 60))
     list(itertools.islice(trading(run, 0), 3))

@@ -1,6 +1,6 @@
 """What is left of a problem once some nodes and arcs are settled."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -44,6 +44,12 @@ def discounted(problem: Problem) -> Remainder:
     )
 
 
+def prepaid(problem: Problem, needs: Array) -> Problem:
+    """The problem once each node has been paid enough to activate at this influence."""
+    nodes, none = np.arange(problem.nodes), np.zeros(problem.nodes, np.int64)
+    return replace(problem, prices=_shifted(problem.prices, nodes, none, needs)[0])
+
+
 def least_owed(problem: Problem, reachable: Array) -> int:
     """A bound for any target: the cheapest nodes, each influenced by all its in-neighbours."""
     incoming = incoming_weight(problem.graph)
@@ -61,7 +67,17 @@ def part_of(problem: Problem, first: int, end: int) -> Problem:
 
 
 def _priced(problem: Problem, kept: Array, graph: Graph, given: Array) -> Remainder:
-    old, nodes, kept = problem.prices, len(kept), kept.astype(np.int64)
+    nodes, kept = len(kept), kept.astype(np.int64)
+    prices, owed = _shifted(problem.prices, kept, given, incoming_weight(graph))
+    # The engines read only prices, so this instance need hold nothing but the graph.
+    nothing = np.zeros(nodes, np.int64)
+    holder = Instance(tuple(range(nodes)), graph, nothing, same_menu(nodes, [], []), nothing)
+    return Remainder(Problem(holder, prices, nodes), kept, owed)
+
+
+def _shifted(old: Prices, kept: Array, given: Array, incoming: Array) -> tuple[Prices, Array]:
+    """The kept nodes' prices less what they cost with all this influence, and that cost."""
+    nodes = len(kept)
     steps = int((old.start[kept + 1] - old.start[kept]).sum())
     new = Prices(
         free=np.zeros(nodes, np.int64),
@@ -74,12 +90,8 @@ def _priced(problem: Problem, kept: Array, graph: Graph, given: Array) -> Remain
         rule=old.rule,
     )
     owed = np.zeros(nodes, np.int64)
-    _shift(old, kept, given, incoming_weight(graph), new, owed)
-    new = new._replace(need=new.need[: new.start[-1]], cost=new.cost[: new.start[-1]])
-    # The engines read only prices, so this instance need hold nothing but the graph.
-    nothing = np.zeros(nodes, np.int64)
-    holder = Instance(tuple(range(nodes)), graph, nothing, same_menu(nodes, [], []), nothing)
-    return Remainder(Problem(holder, new, nodes), kept, owed)
+    _shift(old, kept, given, incoming, new, owed)
+    return new._replace(need=new.need[: new.start[-1]], cost=new.cost[: new.start[-1]]), owed
 
 
 @hot_kernel

@@ -8,11 +8,14 @@ from typing import NamedTuple
 import numpy as np
 
 from glcip.engines.run import Run
-from glcip.engines.search.splitting import balanced, root
+from glcip.engines.search.forts import Forts, repricing_work
+from glcip.engines.search.splitting import MOST_CAPS_HELD, Sized, balanced, root
 from glcip.engines.search.subtree import Subtree
 
 # A pass that took less work than this is followed by one that is not worth splitting.
 _SPLIT_ABOVE_WORK = 1_000_000
+# A subtree is split at a fort once it takes this many times the work of setting up a branch.
+_FORTS_ABOVE = 1.5
 # A pass should take this many times the work of the last. More repeats less work before a proof,
 # and raises the bound more rarely.
 _GROWTH = 4.0
@@ -28,10 +31,10 @@ _SUMS_SPAN, _MOST_PRICES = 4096, 64
 @dataclass(eq=False)
 class _Pass:
     budget: int
-    waiting: list[Subtree] = field(default_factory=list)
+    waiting: list[Sized] = field(default_factory=list)
     running: int = 0
     # The subtrees that are finished, with the work of each.
-    measured: list[tuple[int, Subtree]] = field(default_factory=list)
+    measured: list[Sized] = field(default_factory=list)
 
 
 class Task(NamedTuple):
@@ -44,9 +47,11 @@ class Task(NamedTuple):
 class Deepening:
     """Shared by all who search. A budget becomes a bound once its every task is finished."""
 
-    def __init__(self, run: Run, workers: int = 1) -> None:
-        self._run, self._workers = run, workers
-        self._partition = [(0, root(run.problem))]
+    def __init__(self, run: Run, workers: int = 1, is_target_fixed: bool = True) -> None:
+        self._run, self._workers, problem = run, workers, run.problem
+        self._partition: list[Sized] = [(0, root(problem))]
+        needs_all = is_target_fixed and problem.target == problem.nodes and not problem.twists
+        self._forts = Forts(problem) if needs_all else None
         self._totals = _possible_totals(run)
         self._stride = max(1, run.problem.cheapest_payment // 2)
         self._passes: dict[int, _Pass] = {}
@@ -64,7 +69,7 @@ class Deepening:
                     return None
                 self._open_pass()
             self._newest.running += 1
-            return Task(self._newest.waiting.pop(), self._newest.budget)
+            return Task(self._next_subtree(self._newest), self._newest.budget)
 
     def finish(self, task: Task, work: int) -> None:
         """Report that the task's subtree holds no plan within its budget and under the ceiling."""
@@ -75,15 +80,27 @@ class Deepening:
             if not its_pass.waiting and not its_pass.running:
                 self._close(its_pass)
 
+    def _next_subtree(self, its_pass: _Pass) -> Subtree:
+        """The last that is waiting; while that is large, a branch of a fort in its place."""
+        problem, waiting = self._run.problem, its_pass.waiting
+        while True:
+            work, subtree = waiting.pop()
+            has_room = (len(waiting) + len(its_pass.measured)) * problem.nodes < MOST_CAPS_HELD
+            is_large = work > _FORTS_ABOVE * repricing_work(problem)
+            if not (self._forts and is_large and has_room):
+                return subtree
+            if not (branches := self._forts.branches(subtree)):
+                return subtree
+            waiting += [(work * share, branch) for share, branch in reversed(branches)]
+
     def _open_pass(self) -> None:
-        budget = self._next_budget()
-        subtrees = [subtree for _, subtree in self._partition]
+        budget, subtrees = self._next_budget(), self._partition.copy()
         if self._workers > 1 and sum(work for work, _ in self._partition) >= _SPLIT_ABOVE_WORK:
             subtrees = balanced(self._run.problem, self._partition, self._workers)
         self._newest = self._passes[budget] = _Pass(budget, subtrees)
 
     def _close(self, its_pass: _Pass) -> None:
-        work = sum(work for work, _ in its_pass.measured)
+        work = int(sum(work for work, _ in its_pass.measured))
         self._stride = self._stride_after(its_pass.budget, work)
         self._history.append((its_pass.budget, max(work, _LEAST_WORK)))
         self._partition = its_pass.measured

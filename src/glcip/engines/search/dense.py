@@ -51,7 +51,7 @@ def fits(problem: Problem) -> bool:
 
 
 class DenseExplorer:
-    def __init__(self, problem: Problem) -> None:
+    def __init__(self, problem: Problem, grouping: Grouping | None = None) -> None:
         self._problem, self.target = problem, problem.target
         layout = layout_of(problem)
         self._tables, self._rounding, typical = tables_of(problem, layout)
@@ -64,7 +64,7 @@ class DenseExplorer:
         else:
             self._features = self._tables, _quotas(problem, self._node), self._rounding
         self._best_worths = np.sort(problem.goal.worth)[::-1].cumsum()
-        self._grouping = _grouping(typical)
+        self._grouping = grouping or _grouping(typical)
         depths, blocks = problem.nodes + 2, layout.blocks
         self._frames = np.zeros(depths, FRAME)
         self._stack = Stack(
@@ -82,6 +82,9 @@ class DenseExplorer:
     @property
     def states(self) -> int:
         return int(self._stack.registers[STATES])
+
+    def for_prices_of(self, problem: Problem) -> "DenseExplorer":
+        return DenseExplorer(problem, self._grouping)
 
     def load(self, subtree: Subtree) -> None:
         problem, tables, stack = self._problem, self._tables, self._stack

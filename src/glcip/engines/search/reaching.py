@@ -41,7 +41,7 @@ class ReachSearch:
     def __init__(self, run: ReachRun) -> None:
         self._run, self._beyond = run, _Beyond(run)
         # Smaller budgets come first: they find plans early, and show how to split the work.
-        self._deepening = Deepening(self._beyond, run.threads)
+        self._deepening = Deepening(self._beyond, run.threads, is_target_fixed=False)
 
     @property
     def budget_covered(self) -> int:

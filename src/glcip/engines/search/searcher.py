@@ -5,9 +5,11 @@ from collections.abc import Callable, Generator, Iterator
 from glcip.engines.run import SLICE, Run
 from glcip.engines.search.deepening import Deepening, Task
 from glcip.engines.search.dense import DenseExplorer, fits
+from glcip.engines.search.forts import problem_in, repricing_work
 from glcip.engines.search.sparse import SparseExplorer
 from glcip.engines.search.subtree import EXHAUSTED, FOUND, PAUSED, Explorer
 from glcip.model.goal import Twists
+from glcip.model.plan import settle
 
 # A closed set forgets when its nodes activated, so deadlines are beyond this search.
 VALID_TWISTS = Twists.VALUES | Twists.GROUPS
@@ -31,8 +33,14 @@ def exploring(
     run: Run, explorer: Explorer, task: Task, target: Callable[[], int] | None = None
 ) -> Generator[int, None, int]:
     """Exhaust a task, and return its work. A target that keeps rising may replace the problem's."""
+    if task.subtree.spent > task.budget:
+        return 0
+    problem, total, end = problem_in(run.problem, task.subtree), 0, PAUSED
+    if problem is not run.problem:
+        explorer = explorer.for_prices_of(problem)
+        run.tally("search", prepaid_subtrees=1)
+        yield repricing_work(problem)
     explorer.load(task.subtree)
-    total, end = 0, PAUSED
     while end != EXHAUSTED:
         states = explorer.states
         if target:
@@ -41,6 +49,7 @@ def exploring(
         total += work
         run.tally("search", work=work, states=explorer.states - states)
         if end == FOUND:
-            run.offer(explorer.order())
+            # The whole order, since it must also name the nodes that are prepaid.
+            run.offer(settle(problem, explorer.order()).order)
         yield work
     return total

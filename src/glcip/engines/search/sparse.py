@@ -87,6 +87,9 @@ class SparseExplorer:
     def states(self) -> int:
         return int(self._state.registers[_STATES])
 
+    def for_prices_of(self, problem: Problem) -> "SparseExplorer":
+        return SparseExplorer(problem)
+
     def load(self, subtree: Subtree) -> None:
         state = self._state
         state.registers[:_STATES] = 0

@@ -8,6 +8,7 @@ import itertools
 
 import numpy as np
 
+from glcip.engines.search.forts import problem_in
 from glcip.engines.search.subtree import Subtree
 from glcip.kernels.arrays import Array
 from glcip.model.graph import outgoing_weight, per_node
@@ -19,7 +20,10 @@ from glcip.model.problem import Problem
 _SUBTREES_PER_WORKER = 4
 # What each half is expected to take. The first branch grows faster with the budget than the rest.
 _SHARES = (0.7, 0.45)
-_MOST_CAPS_HELD = 20_000_000
+MOST_CAPS_HELD = 10_000_000
+
+# A subtree with the work that it took, or would have taken, in the last pass.
+Sized = tuple[float, Subtree]
 
 
 def root(problem: Problem) -> Subtree:
@@ -35,6 +39,7 @@ def by_strength(problem: Problem) -> Array:
 
 def halves(problem: Problem, subtree: Subtree) -> list[Subtree]:
     """The branch that pays the first candidate, and all the others; nothing if it has none."""
+    problem = problem_in(problem, subtree)
     graph, is_active = problem.graph, np.zeros(problem.nodes, bool)
     is_active[subtree.order] = True
     influence = per_node(np.add, graph.in_start, graph.in_weight * is_active[graph.in_node])
@@ -47,17 +52,17 @@ def halves(problem: Problem, subtree: Subtree) -> list[Subtree]:
     order = settle(problem, np.append(subtree.order, nodes[costs.argmin()])).order
     caps = subtree.caps.copy()
     caps[order] = np.minimum(caps[order], cost)
-    return [Subtree(order, subtree.spent + cost, subtree.caps), subtree._replace(caps=caps)]
+    return [subtree._replace(order=order, spent=subtree.spent + cost), subtree._replace(caps=caps)]
 
 
-def balanced(problem: Problem, measured: list[tuple[int, Subtree]], workers: int) -> list[Subtree]:
+def balanced(problem: Problem, measured: list[Sized], workers: int) -> list[Sized]:
     """Halve the subtrees that took too large a share of a pass's work; the largest come last."""
     largest = sum(work for work, _ in measured) / (_SUBTREES_PER_WORKER * workers)
     tie_break = itertools.count()
     heap = sorted((-float(work), next(tie_break), subtree) for work, subtree in measured)
-    while -heap[0][0] > largest and len(heap) * problem.nodes < _MOST_CAPS_HELD:
+    while -heap[0][0] > largest and len(heap) * problem.nodes < MOST_CAPS_HELD:
         weight, _, subtree = heapq.heappop(heap)
         parts = halves(problem, subtree)
         for part, share in zip(parts, _SHARES, strict=True) if parts else [(subtree, 0.0)]:
             heapq.heappush(heap, (weight * share, next(tie_break), part))
-    return [subtree for *_, subtree in sorted(heap, reverse=True)]
+    return [(-weight, subtree) for weight, _, subtree in sorted(heap, reverse=True)]

@@ -3,6 +3,7 @@
 from typing import NamedTuple, Protocol
 
 from glcip.kernels.arrays import Array
+from glcip.model.problem import Problem
 
 # How a kernel's slice of work ends.
 PAUSED, EXHAUSTED, FOUND = 0, 1, 2
@@ -16,6 +17,8 @@ class Subtree(NamedTuple):
     spent: int
     # Node i may only be paid less than `caps[i]`: dearer plans belong to other subtrees.
     caps: Array
+    # If some are prepaid, the influence at which each node is free. Caps are then on the rest.
+    needs: Array | None = None
 
 
 class Explorer(Protocol):
@@ -26,6 +29,9 @@ class Explorer(Protocol):
 
     @property
     def states(self) -> int: ...
+
+    def for_prices_of(self, problem: Problem) -> "Explorer":
+        """An explorer of the same network at lower prices."""
 
     def load(self, subtree: Subtree) -> None: ...
 

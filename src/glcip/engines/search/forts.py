@@ -1,0 +1,191 @@
+"""Branching on forts: sets that the influence of all other nodes cannot enter for free.
+
+If every node must activate, a fort's first node is paid at least its price without the fort's
+help. To prepay that uses up budget, but unlike a payment in the search it activates nobody yet.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from glcip.engines.heuristics.smoothing import typical_payment
+from glcip.engines.reduction.remainder import prepaid
+from glcip.engines.search.subtree import Subtree
+from glcip.kernels.arrays import Array
+from glcip.kernels.jit import hot_kernel, subroutine
+from glcip.kernels.random_numbers import generator, uniform
+from glcip.model.graph import Graph, incoming_weight
+from glcip.model.numbers import NEVER
+from glcip.model.plan import settle
+from glcip.model.prices import Prices, price, prices_at
+from glcip.model.problem import Problem
+
+# A search takes this many times as long for each typical payment in its budget.
+_GROWTH = 7.0
+# A fort serves if its branches are expected to take at most this share of the work in all.
+_MOST_SHARE = 1.4
+# One branch counts as at most this share, so that splitting ends however little is prepaid.
+_MOST_BRANCH_SHARE = 0.9
+# More tries find smaller forts, and larger sets shrink to more of them.
+_TRIES, _MOST_MEMBERS = 100, 14
+# In choosing the next member, what it lacks itself counts this much against what it supplies; and
+# this much of the heaviest arc is drawn at random.
+_OWN_LACK, _NOISE = 0.8, 0.5
+# Setting up a branch takes this work, some for each arc, and a table of up to so many rows.
+_REPRICING_WORK, _WORK_PER_ARC, _MOST_ROWS = 700_000, 100, 3000
+
+
+class _Ground(NamedTuple):
+    graph: Graph
+    prices: Prices
+    incoming: Array
+    caps: Array
+    is_active: Array
+    # A branch's share of the work is e to the power of this times its prepayment.
+    decay: float
+
+
+class _Draft(NamedTuple):
+    members: Array
+    # By node: its influence from outside the set, and what it supplies to members that are free.
+    outside: Array
+    is_member: Array
+    supply: Array
+    # The members that were last struck out.
+    struck: Array
+    random: Array
+
+
+def problem_in(problem: Problem, subtree: Subtree) -> Problem:
+    """The problem at the prices that are left to pay in a subtree."""
+    return problem if subtree.needs is None else prepaid(problem, subtree.needs)
+
+
+def repricing_work(problem: Problem) -> int:
+    """The work of making a prepaid subtree and its explorer."""
+    table = min(problem.nodes, _MOST_ROWS) ** 2
+    return _REPRICING_WORK + _WORK_PER_ARC * problem.instance.arcs + table
+
+
+class Forts:
+    """For a problem in which every node must activate."""
+
+    def __init__(self, problem: Problem) -> None:
+        self._problem = problem
+        self._decay = -np.log(_GROWTH) / max(typical_payment(problem), 1)
+        self._incoming, self._random = incoming_weight(problem.graph), generator(0, 0)
+
+    def branches(self, subtree: Subtree) -> list[tuple[float, Subtree]]:
+        """A branch for each node of a fort, with its share of the work; none if no fort serves."""
+        problem = problem_in(self._problem, subtree)
+        members, outside = self._best_fort(problem, subtree)
+        costs = prices_at(problem.prices, members, outside)
+        shares = np.exp(self._decay * costs) * (costs < subtree.caps[members])
+        if not len(members) or shares.sum() > _MOST_SHARE:
+            return []
+        branches, caps, shares = [], subtree.caps.copy(), shares.clip(None, _MOST_BRANCH_SHARE)
+        for at in np.argsort(costs, kind="stable"):
+            node, cost = members[at], int(costs[at])
+            if cost < caps[node]:
+                needs, left = problem.prices.free.copy(), caps.copy()
+                needs[node] = outside[at]
+                left[node] -= cost * (caps[node] < NEVER)
+                order = settle(prepaid(problem, needs), subtree.order).order
+                branches.append((shares[at], Subtree(order, subtree.spent + cost, left, needs)))
+                caps[node] = cost
+        return branches or [(0.0, subtree._replace(spent=NEVER))]
+
+    def _best_fort(self, problem: Problem, subtree: Subtree) -> tuple[Array, Array]:
+        """Its nodes, and their influence from outside it."""
+        nodes, is_active = problem.nodes, np.zeros(problem.nodes, np.bool_)
+        is_active[subtree.order] = True
+        slack = (self._incoming - problem.prices.free) / self._incoming.clip(1)
+        seeds = np.argsort(np.where(is_active, np.inf, slack))[: nodes - len(subtree.order)]
+        seeds = np.resize(seeds[: 1 + len(seeds) // 2], _TRIES if len(seeds) else 0)
+        ground = _Ground(
+            problem.graph, problem.prices, self._incoming, subtree.caps, is_active, self._decay
+        )
+        members, struck, found, outside = np.zeros((4, _MOST_MEMBERS), np.int64)
+        by_node = self._incoming.copy(), np.zeros(nodes, np.bool_), np.zeros(nodes)
+        size = _seek(ground, _Draft(members, *by_node, struck, self._random), seeds, found, outside)
+        return found[:size], outside[:size]
+
+
+@subroutine
+def _toggle(graph: Graph, draft: _Draft, node: int) -> None:
+    draft.is_member[node] = not draft.is_member[node]
+    sign = -1 if draft.is_member[node] else 1
+    for arc in range(graph.out_start[node], graph.out_start[node + 1]):
+        draft.outside[graph.out_node[arc]] += sign * graph.out_weight[arc]
+
+
+@subroutine
+def _excess(ground: _Ground, draft: _Draft, node: int) -> int:
+    """How much more influence the node must lose before it costs anything."""
+    return max(draft.outside[node] - ground.prices.free[node] + 1, 0)
+
+
+@subroutine
+def _next_member(ground: _Ground, draft: _Draft, size: int) -> int:
+    """A node that takes much from the members that are still free, or -1."""
+    graph, chosen, best, most = ground.graph, -1, -np.inf, 0.0
+    for is_choosing in range(2):
+        for member in draft.members[:size]:
+            excess = _excess(ground, draft, member)
+            for arc in range(graph.in_start[member], graph.in_start[member + 1] if excess else 0):
+                node = graph.in_node[arc]
+                if not is_choosing:
+                    if not draft.is_member[node] and not ground.is_active[node]:
+                        draft.supply[node] += min(graph.in_weight[arc], excess)
+                        most = max(most, graph.in_weight[arc])
+                elif draft.supply[node]:
+                    merit = draft.supply[node] - _OWN_LACK * _excess(ground, draft, node)
+                    merit, draft.supply[node] = merit + _NOISE * most * uniform(draft.random), 0
+                    chosen, best = node if merit > best else chosen, max(merit, best)
+    return chosen
+
+
+@subroutine
+def _shrink(ground: _Ground, draft: _Draft, size: int, first: int) -> int:
+    """Strike out this member, or none for -1, and all that are then free; returns how many."""
+    count, at = 0, 0
+    while at < size:
+        node, at = draft.members[at], at + 1
+        if draft.is_member[node] and (node == first or _excess(ground, draft, node)):
+            _toggle(ground.graph, draft, node)
+            draft.struck[count], count, at = node, count + 1, 0
+    return count
+
+
+@hot_kernel
+def _seek(ground: _Ground, draft: _Draft, seeds: Array, found: Array, outside: Array) -> int:
+    """Grow a set from each seed and shrink it to a fort. Keeps the best, and returns its size."""
+    least, best_size = np.inf, 0
+    for seed in seeds:
+        node, size = seed, 0
+        while node >= 0 and size < len(draft.members):
+            _toggle(ground.graph, draft, node)
+            draft.members[size], size = node, size + 1
+            node = _next_member(ground, draft, size)
+        left = size
+        for at in range(-1, size):
+            count = _shrink(ground, draft, size, draft.members[at] if at >= 0 else -1)
+            if count < left or at < 0:
+                left -= count
+            else:
+                for node in draft.struck[:count]:
+                    _toggle(ground.graph, draft, node)
+        share = 0.0
+        for node in draft.members[:size]:
+            cost = price(ground.prices, node, draft.outside[node])
+            if draft.is_member[node] and cost < ground.caps[node]:
+                share += np.exp(ground.decay * cost)
+        if left and share < least:
+            least, best_size = share, 0
+            for node in draft.members[:size]:
+                found[best_size], outside[best_size] = node, draft.outside[node]
+                best_size += draft.is_member[node]
+        for node in draft.members[:size]:
+            if draft.is_member[node]:
+                _toggle(ground.graph, draft, node)
+    return best_size
