@@ -47,7 +47,7 @@ def test_the_branches_hold_the_optimum_and_nothing_cheaper(problem, at_forts):
 
 @given(problem=whole_problems)
 def test_a_search_that_takes_every_fort_finds_and_proves_the_optimum(problem, monkeypatch):
-    monkeypatch.setattr(deepening, "_FORTS_ABOVE", 1e-5)
+    monkeypatch.setattr(deepening, "_FORTS_ABOVE", 1e-4)
     best, run = brute_force.optimum(problem), Run(problem)
     assume(best < math.inf and not problem.prices.unit_cost.any())
     run.offer(by_out_influence(problem))

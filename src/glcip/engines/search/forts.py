@@ -23,9 +23,8 @@ from glcip.model.problem import Problem
 # A search takes this many times as long for each typical payment in its budget.
 _GROWTH = 7.0
 # A fort serves if its branches are expected to take at most this share of the work in all.
-_MOST_SHARE = 1.4
-# One branch counts as at most this share, so that splitting ends however little is prepaid.
-_MOST_BRANCH_SHARE = 0.9
+# Nearer to 1, the groups that its branches separate cost more than it saves.
+_MOST_SHARE = 0.8
 # More tries find smaller forts, and larger sets shrink to more of them.
 _TRIES, _MOST_MEMBERS = 100, 14
 # In choosing the next member, what it lacks itself counts this much against what it supplies; and
@@ -83,7 +82,7 @@ class Forts:
         shares = np.exp(self._decay * costs) * (costs < subtree.caps[members])
         if not len(members) or shares.sum() > _MOST_SHARE:
             return []
-        branches, caps, shares = [], subtree.caps.copy(), shares.clip(None, _MOST_BRANCH_SHARE)
+        branches, caps = [], subtree.caps.copy()
         for at in np.argsort(costs, kind="stable"):
             node, cost = members[at], int(costs[at])
             if cost < caps[node]:
