@@ -18,9 +18,11 @@ from glcip.engines.mip.cuts.propagation import PropagationCuts
 from glcip.engines.mip.formulations.arc import ArcModel
 from glcip.engines.mip.formulations.compact import CompactModel
 from glcip.engines.mip.formulations.formulation import NetworkFormulation
+from glcip.engines.mip.formulations.levels import MAX_COEFFICIENT
 from glcip.engines.mip.mip_options import MipOptions
 from glcip.engines.mip.scip import NestedScip
 from glcip.engines.run import Run
+from glcip.model.graph import per_node
 from tests.brute_force import influence_from, least_price, optimum
 from tests.strategies import problems
 
@@ -165,6 +167,11 @@ def nested():
         yield scip
 
 
+def is_rounded(model):
+    divisor = per_node(np.gcd, model.graph.in_start, model.graph.in_weight).clip(1)
+    return (model.levels.need > MAX_COEFFICIENT * divisor[model.levels.node]).any()
+
+
 def assert_same_violations(cuts, point, enumerated):
     expected = [violation for violation in enumerated if violation > 1e-3]
     assert [cut.violation(point) for cut in cuts] == pytest.approx(expected)
@@ -190,10 +197,12 @@ def test_separation_finds_the_violation_that_enumeration_does(
         enumerated = [1 - min(side for inside, side in sides if len(inside) >= model.big)]
     anchors = model.x if anchored else None
     exact = family(model, anchors, "exact", nested).separate(point, Limits())
-    assert_same_violations(exact, point, enumerated)
     fast = family(model, anchors, "complete", nested)
     fallback = fast.fall_back(point, Limits())
-    assert_same_violations(fallback[:1], point, [max(enumerated)])
+    # Weights that are rounded up for SCIP may hide a cut, but never make an invalid one.
+    if family is PropagationCuts or not is_rounded(model):
+        assert_same_violations(exact, point, enumerated)
+        assert_same_violations(fallback[:1], point, [max(enumerated)])
     assert (worst_violations(model, exact + fallback + fast.separate(point, Limits())) <= 0).all()
 
 
