@@ -25,6 +25,8 @@ HEAD_START = 20_000_000
 # On a large network with a partial target it waits longer. Its root then gets a full share only if
 # the bound is this part of the cost: the covering model does well where the charges do.
 _HEAD_START_PER_ARC, _PROMISING_BOUND = 200, 0.3
+# With a whole target, that holds once the run has done this work. Sooner delays the first bound.
+_ROOT_TRIAL_WORK = 4e9
 # However large the network, the provers keep this share: a bound is wanted too.
 _LEAST_HOPE = 0.1
 # A prover's share falls with this power of its gap against the best one's. A higher power backs
@@ -193,7 +195,8 @@ class _Provers:
     def _tree_share(self) -> float:
         assert self._tree is not None
         run, share = self._run, self._share(self._tree.bound)
-        if self._tree.is_at_root and _has_regions(run.problem):
+        is_past_trial = not is_small(run.problem) and run.limits.work_done > _ROOT_TRIAL_WORK
+        if self._tree.is_at_root and (_has_regions(run.problem) or is_past_trial):
             return 1.0 if run.bound >= _PROMISING_BOUND * run.ceiling else _LEAST_ROOT_SHARE
         return max(share, _LEAST_ROOT_SHARE) if self._tree.is_at_root else self._hope * share
 
