@@ -37,7 +37,6 @@ _REPRICING_WORK, _WORK_PER_ARC, _MOST_ROWS = 700_000, 100, 3000
 class _Ground(NamedTuple):
     graph: Graph
     prices: Prices
-    incoming: Array
     caps: Array
     is_active: Array
     # A branch's share of the work is e to the power of this times its prepayment.
@@ -101,9 +100,7 @@ class Forts:
         slack = (self._incoming - problem.prices.free) / self._incoming.clip(1)
         seeds = np.argsort(np.where(is_active, np.inf, slack))[: nodes - len(subtree.order)]
         seeds = np.resize(seeds[: 1 + len(seeds) // 2], _TRIES if len(seeds) else 0)
-        ground = _Ground(
-            problem.graph, problem.prices, self._incoming, subtree.caps, is_active, self._decay
-        )
+        ground = _Ground(problem.graph, problem.prices, subtree.caps, is_active, self._decay)
         members, struck, found, outside = np.zeros((4, _MOST_MEMBERS), np.int64)
         by_node = self._incoming.copy(), np.zeros(nodes, np.bool_), np.zeros(nodes)
         size = _seek(ground, _Draft(members, *by_node, struck, self._random), seeds, found, outside)
