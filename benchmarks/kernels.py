@@ -11,8 +11,9 @@ from pathlib import Path
 import glcip
 from glcip.engines.heuristics.annealing import Annealer
 from glcip.engines.heuristics.construction import by_yield
+from glcip.engines.heuristics.live_plan import Moves
 from glcip.engines.heuristics.neighbours import neighbours_of
-from glcip.engines.heuristics.repair import Moves, Repairer
+from glcip.engines.heuristics.repair import Repairer
 from glcip.engines.heuristics.smoothing import smoothed, typical_payment
 from glcip.engines.search.dense import DenseExplorer
 from glcip.engines.search.sparse import SparseExplorer

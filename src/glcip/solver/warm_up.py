@@ -13,6 +13,8 @@ from glcip.engines.covering.relaxation import Cutting, Relaxation
 from glcip.engines.covering.working import filled, slot_weights
 from glcip.engines.heuristics.construction import by_out_influence
 from glcip.engines.heuristics.improvers import improving
+from glcip.engines.heuristics.live_plan import Moves
+from glcip.engines.heuristics.repair import Repairer
 from glcip.engines.reach.episodes import trading
 from glcip.engines.reduction.presolve import reduce
 from glcip.engines.run import Run
@@ -23,6 +25,7 @@ from glcip.engines.search.searcher import searching
 from glcip.engines.search.sparse import SparseExplorer
 from glcip.engines.search.splitting import root
 from glcip.kernels.lanes import LANE_TYPES
+from glcip.kernels.random_numbers import generator
 from glcip.model.cascade import cascade
 from glcip.model.graph import build_graph
 from glcip.model.instance import Instance, same_menu
@@ -58,6 +61,7 @@ def warm_up_engines() -> None:
     Forts(run.problem).branches(root(run.problem))
     _warm_up_lanes()
     list(itertools.islice(improving(run, 0), 60))
+    Repairer(run.problem, generator(0, 0)).postpone(Moves(5, 0.0, 0.0, 0, 0, 0), makes_room=False)
     list(itertools.islice(trading(run, 0), 3))
     list(bounding(run))
     _warm_up_covering(run.problem)

@@ -1,6 +1,7 @@
 import itertools
 import math
 
+import networkx
 import numpy as np
 import pytest
 from hypothesis import assume, given
@@ -10,8 +11,9 @@ from glcip.engines.heuristics import smoothing
 from glcip.engines.heuristics.annealing import Annealer
 from glcip.engines.heuristics.construction import by_out_influence, by_yield
 from glcip.engines.heuristics.improvers import improving
+from glcip.engines.heuristics.live_plan import Moves
 from glcip.engines.heuristics.neighbours import neighbours_of
-from glcip.engines.heuristics.repair import Moves, Repairer
+from glcip.engines.heuristics.repair import Repairer
 from glcip.engines.run import Run
 from glcip.kernels.random_numbers import generator
 from glcip.model.plan import settle
@@ -50,6 +52,40 @@ def test_the_incremental_cascade_stays_equal_to_a_replay(move_work, problem):
         repairer.improve(Moves(problem.target, 5.0, 0.3, move_work, 10_000, 0))
         assert len(repairer.order()) >= problem.target
         assert cost_along(problem, repairer.order()) == repairer.cost
+
+
+@pytest.mark.parametrize("makes_room", [True, False])
+@given(problem=problems(max_nodes=10))
+def test_postponing_stays_equal_to_a_replay_between_other_moves(makes_room, problem):
+    repairer = Repairer(problem, generator(0, 0))
+    repairer.adopt(first_plan(problem).order)
+    moves = Moves(problem.target, smoothing.typical_payment(problem), 0.3, 10**6, 20_000, 0)
+    for _ in range(5):
+        active = set(repairer.order())
+        repairer.postpone(moves, makes_room)
+        assert set(repairer.order()) == active
+        assert cost_along(problem, repairer.order()) == repairer.cost
+        repairer.improve(moves._replace(work=2000))
+        assert cost_along(problem, repairer.order()) == repairer.cost
+
+
+@pytest.mark.parametrize("alpha", [0.6, 1])
+def test_postponing_alone_improves_a_large_plan_and_knows_its_cost(alpha):
+    instance = glcip.generate("small-world", nodes=1000, degree=6, seed=1)
+    problem = Problem.of(instance, 1, int(alpha * 1000))
+    repairer, first = Repairer(problem, generator(0, 0)), settle(problem, by_yield(problem))
+    repairer.adopt(first.order)
+    temperature = 0.1 * smoothing.typical_payment(problem)
+    repairer.postpone(Moves(problem.target, temperature, 0.0, 0, 10**8, 0), makes_room=True)
+    assert cost_along(problem, repairer.order()) == repairer.cost < 0.8 * first.cost
+
+
+@pytest.mark.parametrize(("degree", "most"), [(4, 0.342), (5, 0.195)])
+def test_the_greedy_plan_wastes_little_on_random_regular_graphs(degree, most):
+    """With threshold 3, counting the edges shows that a third and a sixth must be seeds."""
+    graph = networkx.random_regular_graph(degree, 5000, seed=1)
+    problem = Problem.of(glcip.from_networkx(graph, threshold=3, incentives="seed"), 1, 5000)
+    assert settle(problem, by_yield(problem)).cost < most * 5000
 
 
 @pytest.mark.parametrize("largest_table", [0, 10**6])

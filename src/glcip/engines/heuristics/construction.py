@@ -13,8 +13,12 @@ from glcip.model.plan import order_within, settle
 from glcip.model.prices import Prices, price, prices_at
 from glcip.model.problem import Problem
 
-# Scores are told apart to within 9%, from 2^-64 to 2^64.
-_BUCKETS_PER_DOUBLING, _BUCKETS = 8, 1024
+# Scores are told apart to within 2%, from 2^-64 to 2^64. The last bucket is for free nodes.
+_BUCKETS_PER_DOUBLING, _BUCKETS = 32, 4096
+_FREE = _BUCKETS - 1
+# Influence on a node counts for up to twice as much as the node nears tipping, in this many stages.
+# Each stage takes a pass over the arcs, which cannot be interrupted, so large networks have none.
+_STAGES, _MOST_STAGED_ARCS = 4, 1_000_000
 
 
 def by_out_influence(problem: Problem) -> Array:
@@ -29,6 +33,7 @@ class _Greedy(NamedTuple):
     # What a unit of influence saves each node, and what its arcs to inactive nodes would save.
     worth: Array
     gain: Array
+    stages: int
     influence: Array
     order: Array
     # Buckets by score, as doubly linked rings whose heads follow the nodes.
@@ -46,6 +51,7 @@ def by_yield(problem: Problem) -> Array:
     greedy = _Greedy(
         worth=worth,
         gain=per_node(np.add, graph.out_start, saved),
+        stages=_STAGES if problem.instance.arcs <= _MOST_STAGED_ARCS else 0,
         influence=np.zeros(nodes, np.int64),
         order=np.empty(nodes, np.int32),
         before=rings,
@@ -56,12 +62,12 @@ def by_yield(problem: Problem) -> Array:
 
 @subroutine
 def _bucket(prices: Prices, greedy: _Greedy, node: int) -> int:
-    """The top bucket is for free nodes, and -1 for those that cannot be paid."""
+    """-1 for a node that cannot be paid."""
     cost = price(prices, node, greedy.influence[node])
     if cost == 0 or cost == NEVER:
-        return _BUCKETS - 1 if cost == 0 else -1
+        return _FREE if cost == 0 else -1
     score = _BUCKETS_PER_DOUBLING * math.log2(max(greedy.gain[node] / cost, 1e-30))
-    return min(max(int(score + _BUCKETS // 2), 0), _BUCKETS - 2)
+    return min(max(int(score + _BUCKETS // 2), 0), _FREE - 1)
 
 
 @subroutine
@@ -77,31 +83,60 @@ def _file(greedy: _Greedy, node: int, bucket: int) -> None:
         after[head] = node
 
 
+@subroutine
+def _urgency(prices: Prices, greedy: _Greedy, node: int) -> float:
+    """The factor on the worth of an inactive node. One that is free counts as in the last stage."""
+    stage = int(greedy.stages * min(greedy.influence[node] / max(prices.free[node], 1), 1.0))
+    return 1 + min(stage, max(greedy.stages - 1, 0)) / _STAGES
+
+
+@subroutine
+def _deliver(graph: Graph, prices: Prices, greedy: _Greedy, node: int, weight: int) -> int:
+    """Refile an inactive node with more influence, and its helpers if that makes it more urgent.
+
+    Returns the highest bucket that was filled, other than that of the free nodes.
+    """
+    before = _urgency(prices, greedy, node)
+    greedy.influence[node] += weight
+    rise, top = greedy.worth[node] * (_urgency(prices, greedy, node) - before), -1
+    # The node itself takes the last turn, which keeps the compiled code small.
+    last = graph.in_start[node + 1]
+    for arc in range(graph.in_start[node] if rise else last, last + 1):
+        other = node
+        if arc < last:
+            other = graph.in_node[arc]
+            greedy.gain[other] += rise * min(graph.in_weight[arc], prices.free[node])
+        if greedy.influence[other] >= 0:
+            bucket = _bucket(prices, greedy, other)
+            _file(greedy, other, bucket)
+            top = top if bucket == _FREE else max(top, bucket)
+    return top
+
+
 @hot_kernel
 def _pay_greedily(graph: Graph, prices: Prices, greedy: _Greedy) -> int:
-    nodes, active, top = len(greedy.order), 0, _BUCKETS - 1
+    nodes, active, top = len(greedy.order), 0, _FREE - 1
     for node in range(nodes):
         _file(greedy, node, _bucket(prices, greedy, node))
     while top >= 0:
-        source = greedy.after[nodes + top]
+        is_free = greedy.after[nodes + _FREE] < nodes
+        source = greedy.after[nodes + (_FREE if is_free else top)]
         if source >= nodes:
             top -= 1
             continue
-        # Gains only fall, so a node is moved down only once it comes up.
+        # A node whose gain fell is moved down only once it comes up.
         bucket = _bucket(prices, greedy, source)
         _file(greedy, source, bucket if bucket < top else -1)
         if bucket < top:
             continue
+        worth = greedy.worth[source] * _urgency(prices, greedy, source)
         greedy.order[active], greedy.influence[source] = source, -1
         active += 1
         for arc in range(graph.in_start[source], graph.in_start[source + 1]):
             weight = min(graph.in_weight[arc], prices.free[source])
-            greedy.gain[graph.in_node[arc]] -= weight * greedy.worth[source]
+            greedy.gain[graph.in_node[arc]] -= weight * worth
         for arc in range(graph.out_start[source], graph.out_start[source + 1]):
-            node = graph.out_node[arc]
-            if greedy.influence[node] >= 0:
-                greedy.influence[node] += graph.out_weight[arc]
-                bucket = _bucket(prices, greedy, node)
-                _file(greedy, node, bucket)
+            if greedy.influence[graph.out_node[arc]] >= 0:
+                bucket = _deliver(graph, prices, greedy, graph.out_node[arc], graph.out_weight[arc])
                 top = max(top, bucket)
     return active

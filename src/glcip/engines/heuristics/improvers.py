@@ -7,9 +7,10 @@ import numpy as np
 
 from glcip.engines.heuristics.annealing import Annealer
 from glcip.engines.heuristics.construction import by_out_influence, by_yield
+from glcip.engines.heuristics.live_plan import Moves
 from glcip.engines.heuristics.neighbours import neighbours_of
 from glcip.engines.heuristics.population import Population
-from glcip.engines.heuristics.repair import Moves, Repairer
+from glcip.engines.heuristics.repair import Repairer
 from glcip.engines.heuristics.smoothing import smoothed, typical_payment
 from glcip.engines.run import SLICE, Run
 from glcip.kernels.arrays import Array
@@ -22,6 +23,8 @@ _BREEDING_NODES = 300
 _LONGEST_MOVE = 30_000_000
 # The work, for each node and arc, between two offers of a large plan, each of which is replayed.
 _NOTING_WORK = 500
+# On a large network, local moves have this share of each period of this work per node and arc.
+_LOCAL_SHARE, _PERIOD_WORK = 0.6, 400
 # Temperatures, in typical payments, at which a cooling of each kind of start begins.
 _FRESH_HEAT, _HINT_HEAT, _CROSS_HEATS = 0.6, 0.15, (0.1, 0.22)
 # The shares of episodes that start from a random order, and that anneal before they repair.
@@ -128,7 +131,8 @@ class _Improver:
         repairer, run = self._repairer, self._run
         self._best, self._record = repairer.order(), repairer.cost
         run.offer(self._best)
-        done = noted = 0
+        done, noted, is_local = 0, 0, False
+        period = max(_PERIOD_WORK * self._size, 5 * SLICE)
         while done < work:
             temperature = self._unit * hottest * (coldest / hottest) ** (done / work)
             # Noting an order takes as long as a cascade, so on large networks it is done rarely.
@@ -139,7 +143,13 @@ class _Improver:
                 work=min(SLICE, work // 8),
                 record=self._record if is_watching else 0,
             )
-            slice_work = repairer.improve(moves)[0] * self._slowdown + 1000
+            was_local = is_local
+            is_local = not is_small(run.problem) and done % period < _LOCAL_SHARE * period
+            if is_local:
+                slice_work = repairer.postpone(moves, makes_room=not was_local)
+            else:
+                slice_work = repairer.improve(moves)[0]
+            slice_work = slice_work * self._slowdown + 1000
             done += slice_work
             if repairer.cost < self._record and (is_watching or done >= work):
                 self._best, self._record, noted = repairer.order(), repairer.cost, done

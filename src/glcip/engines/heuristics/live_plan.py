@@ -5,12 +5,14 @@ inactive node ranks last, so its support is all the influence it receives. Every
 journalled and can be rolled back.
 """
 
+import math
 from typing import NamedTuple
 
 import numpy as np
 
 from glcip.kernels.arrays import Array
 from glcip.kernels.jit import hot_kernel, subroutine
+from glcip.kernels.random_numbers import uniform
 from glcip.model.goal import NO_GROUP
 from glcip.model.graph import Graph
 from glcip.model.numbers import NEVER, frozen
@@ -22,7 +24,7 @@ INACTIVE = NEVER
 RANK, SUPPORT, NEED, PAID = range(4)
 # SHORTFALL is the worth that the target and the quotas lack, added up.
 ACTIVE, COST, NEXT_RANK, JOURNALLED, LOST, PAYEES, WORK, USUAL_WORK, SHORTFALL = range(9)
-WORK_PER_ARC = 8
+WORK_PER_ARC, WORK_PER_MOVE = 8, 150
 
 
 class LivePlan(NamedTuple):
@@ -44,6 +46,21 @@ class LivePlan(NamedTuple):
     group: Array
     # What each group lacks of its quota, and last what all lack of the target. May be negative.
     lack: Array
+
+
+class Moves(NamedTuple):
+    """How the moves of one slice are made."""
+
+    target: int
+    # A move that costs this much more is accepted with probability 1/e.
+    temperature: float
+    # The chance that a move lowers one more payment nearby.
+    pairs: float
+    # The work after which one move is abandoned, and after which the slice ends.
+    move_work: int
+    work: int
+    # The slice also ends at a plan cheaper than this.
+    record: int
 
 
 def empty_plan(problem: Problem) -> LivePlan:
@@ -145,6 +162,37 @@ def pay(prices: Prices, plan: LivePlan, node: int) -> None:
                 need = prices.need[step]
                 break
     set_payment(plan, node, price(prices, node, support), need)
+
+
+@subroutine
+def lower(prices: Prices, plan: LivePlan, node: int, fully: bool) -> None:
+    """Cut the node's payment to the next cheaper step, or to nothing."""
+    cost, need = 0, prices.free[node]
+    if not fully:
+        for step in range(prices.start[node], prices.start[node + 1]):
+            if prices.cost[step] < plan.nodes[node, PAID]:
+                cost, need = prices.cost[step], prices.need[step]
+    touch(plan, node)
+    set_payment(plan, node, cost, need)
+
+
+@subroutine
+def dearest_accepted(plan: LivePlan, moves: Moves, random: Array) -> int:
+    """The Metropolis rule, drawn before the move so that a hopeless one can stop early."""
+    rise = -moves.temperature * math.log(1 - uniform(random))
+    return plan.registers[COST] + int(min(rise, NEVER / 4))
+
+
+@subroutine
+def keep_lost(plan: LivePlan, rank: int) -> int:
+    """Keep in `lost` only the nodes that still have this rank, and count them."""
+    kept = 0
+    for at in range(plan.registers[LOST]):
+        plan.lost[kept] = plan.lost[at]
+        kept += plan.nodes[plan.lost[at], RANK] == rank
+    plan.registers[WORK] += plan.registers[LOST]
+    plan.registers[LOST] = kept
+    return kept
 
 
 @subroutine

@@ -1,8 +1,5 @@
 """Moves on the plan itself: lower or remove payments, then repair the cascade where it stalls."""
 
-import math
-from typing import NamedTuple
-
 import numpy as np
 
 from glcip.engines.heuristics.live_plan import (
@@ -19,52 +16,42 @@ from glcip.engines.heuristics.live_plan import (
     SUPPORT,
     USUAL_WORK,
     WORK,
+    WORK_PER_MOVE,
     LivePlan,
+    Moves,
     activate,
     adopt,
     commit,
     deactivate,
+    dearest_accepted,
     empty_plan,
+    keep_lost,
+    lower,
     order_of,
     pay,
     roll_back,
     set_payment,
     take_back,
-    touch,
 )
+from glcip.engines.heuristics.postponing import empty_agenda, postpone, spread_ranks
 from glcip.kernels.arrays import Array
 from glcip.kernels.jit import hot_kernel, subroutine
 from glcip.kernels.random_numbers import below, uniform
 from glcip.model.graph import Graph, outgoing_weight
-from glcip.model.numbers import NEVER
 from glcip.model.prices import Prices, price
 from glcip.model.problem import Problem
 
-_WORK_PER_MOVE = 150
 _LEAST_TRIALS = 10
-
-
-class Moves(NamedTuple):
-    """How the moves of one slice are made."""
-
-    target: int
-    # A move that costs this much more is accepted with probability 1/e.
-    temperature: float
-    # The chance that a move lowers one more payment nearby.
-    pairs: float
-    # The work after which one move is abandoned, and after which the slice ends.
-    move_work: int
-    work: int
-    # The slice also ends at a plan cheaper than this.
-    record: int
+# This share of the candidates is drawn mostly from the nodes that were lost first.
+_NEAR_SHARE = 0.7
 
 
 class Repairer:
-    """A live plan with the two ways of improving it."""
+    """A live plan with the ways of improving it."""
 
     def __init__(self, problem: Problem, random: Array) -> None:
         self._problem, self._random = problem, random
-        self._plan = empty_plan(problem)
+        self._plan, self._agenda = empty_plan(problem), empty_agenda(problem.nodes)
         self._out_influence = outgoing_weight(problem.graph)
         self.moves_made = 0
 
@@ -97,17 +84,14 @@ class Repairer:
         self.moves_made += made
         return int(plan.registers[WORK]), made
 
-
-@subroutine
-def _lower(prices: Prices, plan: LivePlan, node: int, fully: bool) -> None:
-    """Cut the node's payment to the next cheaper step, or to nothing."""
-    cost, need = 0, prices.free[node]
-    if not fully:
-        for step in range(prices.start[node], prices.start[node + 1]):
-            if prices.cost[step] < plan.nodes[node, PAID]:
-                cost, need = prices.cost[step], prices.need[step]
-    touch(plan, node)
-    set_payment(plan, node, cost, need)
+    def postpone(self, moves: Moves, makes_room: bool) -> int:
+        """Make local moves, and return the work. They need room again after any other kind."""
+        problem, plan = self._problem, self._plan
+        plan.registers[WORK] = 0
+        if makes_room:
+            spread_ranks(plan)
+        postpone(problem.graph, problem.prices, plan, self._agenda, moves, self._random)
+        return int(plan.registers[WORK])
 
 
 @subroutine
@@ -124,24 +108,14 @@ def _nearby_payee(graph: Graph, plan: LivePlan, node: int, random: Array) -> int
 
 
 @subroutine
-def _keep_stalled(plan: LivePlan) -> int:
-    """Drop from `lost` the nodes that are active again."""
-    stalled = 0
-    for at in range(plan.registers[LOST]):
-        plan.lost[stalled] = plan.lost[at]
-        stalled += plan.nodes[plan.lost[at], RANK] == INACTIVE
-    plan.registers[WORK] += plan.registers[LOST]
-    plan.registers[LOST] = stalled
-    return stalled
-
-
-@subroutine
 def _draw_candidate(plan: LivePlan, stalled: int, strength: Array, random: Array) -> int:
     """Usually a node that the move lost, the more influential of two; else one never active."""
     nodes = len(plan.nodes)
     if stalled == 0 or (plan.registers[ACTIVE] + stalled < nodes and uniform(random) < 0.4):
         near = plan.journal[below(random, plan.registers[JOURNALLED])]
         return near if uniform(random) < 0.5 else below(random, nodes)
+    if uniform(random) < _NEAR_SHARE:
+        stalled = min(int((stalled + 1) ** uniform(random)), stalled)
     one, other = plan.lost[below(random, stalled)], plan.lost[below(random, stalled)]
     return one if strength[one] >= strength[other] else other
 
@@ -161,7 +135,7 @@ def _repair(
     rows, registers = plan.nodes, plan.registers
     most_cost, most_work, trial_work = limits
     while registers[SHORTFALL] and registers[WORK] < most_work:
-        stalled = _keep_stalled(plan)
+        stalled = keep_lost(plan, INACTIVE)
         best, best_yield, shortfall = -1, 0.0, registers[SHORTFALL]
         enough = registers[WORK] + trial_work
         for turn in range(2 * stalled + 3):
@@ -218,19 +192,19 @@ def _improve(
     while registers[WORK] < moves.work and registers[COST] >= moves.record:
         if registers[PAYEES] == 0 or (in_turn and made == len(turns)):
             return len(turns) if in_turn else made
-        registers[WORK] += _WORK_PER_MOVE
+        registers[WORK] += WORK_PER_MOVE
         first = turns[made] if in_turn else plan.payees[below(random, registers[PAYEES])]
         # A node whose last move was long is drawn less often, so that it cannot starve the others.
         if not in_turn and uniform(random) ** 2 * plan.move_work[first] > registers[USUAL_WORK]:
             registers[USUAL_WORK] += 1
             continue
         cost, paid = registers[COST], rows[first, PAID]
-        most_cost = cost + int(min(-moves.temperature * math.log(1 - uniform(random)), NEVER / 4))
+        most_cost = dearest_accepted(plan, moves, random)
         began = registers[WORK]
         most_work = began + moves.move_work
         node, is_whole = first, paid > 0
         while is_whole and rows[node, RANK] != INACTIVE:
-            _lower(prices, plan, node, not in_turn and uniform(random) < 0.5)
+            lower(prices, plan, node, not in_turn and uniform(random) < 0.5)
             is_whole = deactivate(graph, plan, node, most_work)
             if is_whole and uniform(random) < moves.pairs:
                 node = _nearby_payee(graph, plan, first, random)
