@@ -3,20 +3,21 @@ import math
 import random
 from dataclasses import replace
 
+import networkx
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 import glcip
 from glcip.engines.heuristics.construction import by_out_influence
-from glcip.engines.reduction import small
+from glcip.engines.reduction import feedback, small
 from glcip.engines.reduction.presolve import reduce
 from glcip.engines.search.sparse import SparseExplorer
 from glcip.engines.search.splitting import root
 from glcip.engines.search.subtree import FOUND
 from glcip.model.graph import build_graph
-from glcip.model.instance import Instance, same_menu
+from glcip.model.instance import MENU_ONLY, Instance, Menus, same_menu
 from glcip.model.numbers import MAX_SUM
 from glcip.model.plan import order_within, settle
 from glcip.model.prices import prices_at
@@ -39,6 +40,28 @@ def sparse_instances(draw, extra_edges):
     return replace(random_instance(seed, nodes, any_amount=rng.random() < 0.4), graph=graph)
 
 
+@st.composite
+def cycle_instances(draw):
+    """Every node needs all its in-arcs. Costs are equal, or large and close, or missing."""
+    rng = random.Random(draw(st.integers(0, 2**32)))
+    nodes, density, two_way = (
+        rng.randint(4, 10),
+        rng.uniform(0.3, 0.9),
+        rng.choice([0, 0.2, 0.6, 1]),
+    )
+    pairs = itertools.combinations(range(nodes), 2)
+    arcs = [rng.sample(pair, 2) for pair in pairs if rng.random() < density] or [[0, 1]]
+    tails, heads = np.array(arcs + [arc[::-1] for arc in arcs if rng.random() < two_way]).T
+    weights = [rng.randint(1, 5) for _ in tails]
+    base, spread = rng.choice([(1, 0), (1, 0), (1, 3), (10**9, 2)])
+    is_payable = np.array([rng.random() > 0.07 for _ in range(nodes)])
+    costs = [base + rng.randint(0, spread) for _ in range(is_payable.sum())]
+    menus = Menus([0, *is_payable.cumsum()], [1000] * len(costs), costs, [MENU_ONLY] * nodes)
+    thresholds = np.bincount(heads, weights, nodes).astype(int)
+    graph = build_graph(nodes, tails, heads, weights)
+    return Instance(range(nodes), graph, thresholds, menus, np.zeros(nodes))
+
+
 def cheapest_payments(problem):
     explorer, budget, order = SparseExplorer(problem), MAX_SUM, None
     explorer.load(root(problem))
@@ -49,7 +72,9 @@ def cheapest_payments(problem):
 
 
 @pytest.mark.parametrize("most_small", [1, small.MOST_NODES])
-@pytest.mark.parametrize("kind", [instances(), sparse_instances(0), sparse_instances(3)])
+@pytest.mark.parametrize(
+    "kind", [instances(), sparse_instances(0), sparse_instances(3), cycle_instances()]
+)
 @settings(max_examples=2 * settings.default.max_examples)
 @given(data=st.data(), gamma=gammas)
 def test_reductions_keep_the_optimum_and_its_plan(kind, most_small, data, gamma):
@@ -66,6 +91,28 @@ def test_reductions_keep_the_optimum_and_its_plan(kind, most_small, data, gamma)
         payments[part.origin] += cheapest_payments(part.problem)
     assert payments.sum() == costs[-1]
     assert len(order_within(problem, payments)) == problem.target
+
+
+@settings(max_examples=5 * settings.default.max_examples)
+@given(cycle_instances())
+def test_the_rules_for_cycles_keep_the_optimum_and_its_plan(instance):
+    problem = Problem.of(instance, 1, instance.nodes)
+    optimum = brute_force.optimum(problem)
+    assume(optimum < math.inf)
+    assert feedback.is_about_cycles(problem)
+    smaller, payments = feedback.shrunk(problem, lambda: False)
+    payments += cheapest_payments(smaller)
+    assert payments.sum() == optimum
+    assert len(order_within(problem, payments)) == problem.target
+
+
+def test_a_network_of_overlapping_cliques_is_proved_without_any_search():
+    """Each node joins the three before it, so only every fourth can go unpaid."""
+    graph = networkx.Graph((node, node + step) for node in range(997) for step in (1, 2, 3))
+    graph.add_edges_from([(997, 998), (997, 999), (998, 999)])
+    instance = glcip.from_networkx(graph, threshold="100%", incentives="seed")
+    result = glcip.solve(instance, method="heuristic", work_limit=0.001, threads=1)
+    assert (result.status, result.cost) == ("optimal", 750)
 
 
 @pytest.mark.parametrize("seed", range(20))

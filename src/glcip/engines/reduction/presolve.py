@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from glcip.engines.reduction import rules, small
+from glcip.engines.reduction import feedback, rules, small
 from glcip.engines.reduction.remainder import discounted, part_of, remainder
 from glcip.engines.reduction.trees import are_trees, solve_trees
 from glcip.kernels.arrays import Array
@@ -67,9 +67,16 @@ def reduce(problem: Problem, reachable: Array, is_over: Callable[[], bool]) -> R
         worthwhile = _WORTHWHILE if nodes > _SMALL_GRAPH else 0
         if len(rewrite.arcs[0]) < (1 - worthwhile) * arcs:
             continue
-        if rules.relay_count(left.problem) <= worthwhile * nodes:
-            return _solve_easy_components(left, bounds, payments)
-        left = rewritten(left, rules.bypass_relays(left.problem))
+        if rules.relay_count(left.problem) > worthwhile * nodes:
+            left = rewritten(left, rules.bypass_relays(left.problem))
+            continue
+        if feedback.is_about_cycles(left.problem):
+            smaller = feedback.shrunk(left.problem, is_over)
+            if smaller.problem.instance.arcs < (1 - worthwhile) * left.problem.instance.arcs:
+                payments[left.origin] += smaller.payments
+                left = left._replace(problem=smaller.problem)
+                continue
+        return _solve_easy_components(left, bounds, payments)
     return None
 
 

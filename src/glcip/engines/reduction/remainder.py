@@ -66,13 +66,18 @@ def part_of(problem: Problem, first: int, end: int) -> Problem:
     return _priced(problem, np.arange(first, end), part, np.zeros(end - first, np.int64)).problem
 
 
-def _priced(problem: Problem, kept: Array, graph: Graph, given: Array) -> Remainder:
-    nodes, kept = len(kept), kept.astype(np.int64)
-    prices, owed = _shifted(problem.prices, kept, given, incoming_weight(graph))
-    # The engines read only prices, so this instance need hold nothing but the graph.
+def bare_problem(graph: Graph, prices: Prices) -> Problem:
+    """The engines read only prices, so its instance need hold nothing but the graph."""
+    nodes = len(prices.free)
     nothing = np.zeros(nodes, np.int64)
     holder = Instance(tuple(range(nodes)), graph, nothing, same_menu(nodes, [], []), nothing)
-    return Remainder(Problem(holder, prices, nodes), kept, owed)
+    return Problem(holder, prices, nodes)
+
+
+def _priced(problem: Problem, kept: Array, graph: Graph, given: Array) -> Remainder:
+    kept = kept.astype(np.int64)
+    prices, owed = _shifted(problem.prices, kept, given, incoming_weight(graph))
+    return Remainder(bare_problem(graph, prices), kept, owed)
 
 
 def _shifted(old: Prices, kept: Array, given: Array, incoming: Array) -> tuple[Prices, Array]:
