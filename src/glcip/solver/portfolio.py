@@ -35,6 +35,8 @@ _SHARPNESS, _LEAST_SHARE, _LEAST_ROOT_SHARE = 4, 0.02, 0.3
 # The heuristics keep their full share for this multiple of the work that last paid off, and for
 # some work on each arc; then it fades to the least. Longer finds more plans, and delays proofs.
 _PATIENCE, _FIRST_WORK_PER_ARC, _LEAST_FRESHNESS = 3, 200_000, 0.5
+# On a small network the best plan comes early, and a proof is within reach.
+_LEAST_SMALL_FRESHNESS = 0.2
 # Their share equals a prover's at this many nodes, and follows the size within these limits.
 _EVEN_NODES, _LEAST_BY_SIZE, _MOST_BY_SIZE = 500, 0.5, 3
 # Beside the trades, remove-and-repair has half of that share for this multiple of the work that
@@ -153,7 +155,8 @@ class _Heuristics:
     def _share(self) -> float:
         problem = self._run.problem
         freshness = self.freshness(_PATIENCE, _FIRST_WORK_PER_ARC * problem.instance.arcs)
-        return max(_LEAST_FRESHNESS, freshness) * share_by_size(problem)
+        least = _LEAST_SMALL_FRESHNESS if is_small(problem) else _LEAST_FRESHNESS
+        return max(least, freshness) * share_by_size(problem)
 
 
 class _Provers:

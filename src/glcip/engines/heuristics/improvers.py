@@ -24,7 +24,7 @@ _LONGEST_MOVE = 30_000_000
 # The work, for each node and arc, between two offers of a large plan, each of which is replayed.
 _NOTING_WORK = 500
 # On a large network, local moves have this share of each period of this work per node and arc.
-_LOCAL_SHARE, _PERIOD_WORK = 0.6, 400
+_LOCAL_SHARE, _PERIOD_WORK = 0.5, 120
 # Temperatures, in typical payments, at which a cooling of each kind of start begins.
 _FRESH_HEAT, _HINT_HEAT, _CROSS_HEATS = 0.6, 0.15, (0.1, 0.22)
 # The shares of episodes that start from a random order, and that anneal before they repair.
